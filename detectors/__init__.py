@@ -1,0 +1,1 @@
+"""Streaming seizure detectors: arrays in, values out. `seizure.SeizureDetector` joins them."""

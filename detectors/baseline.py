@@ -1,0 +1,105 @@
+"""What is normal for each channel of one patient."""
+
+from collections import deque
+
+import numpy as np
+
+from detectors.arrays import Floats, Indices, Mask
+from detectors.dsp.kernels import kernel
+
+# Deviations count for no more than this many spreads (Huber's constant).
+_CLIP = 1.5
+# The mean of min(z², 1.5²) over a standard normal z.
+_CLIPPED_VARIANCE = 0.7785
+_MAD_TO_SD = 1.4826
+
+
+@kernel
+def _learn(
+    values: Floats, armed: Mask, memory: int, floor: float, count: Indices, estimates: Floats
+) -> None:
+    for c in range(values.shape[1]):
+        if not armed[c] or np.isnan(values[0, c]):
+            continue
+        count[c] = min(count[c] + 1, memory)
+        for f in range(values.shape[0]):
+            spread = estimates[1, f, c]
+            z = min(max((values[f, c] - estimates[0, f, c]) / spread, -_CLIP), _CLIP)
+            estimates[0, f, c] += z * spread / count[c]
+            growth = (z * z / _CLIPPED_VARIANCE - 1) / (2 * count[c])
+            estimates[1, f, c] = max(spread * (1 + growth), floor)
+
+
+class Baseline:
+    """A robust running centre and spread of features × channels.
+
+    A channel is armed by the median and MAD of its first `arm_after` values. From then on both
+    follow by Huber's recursion, which averages all values so far, and later about the last
+    `memory`. Each value first waits for `quarantine` more, so that `discard_recent` can drop the
+    lead-in to a seizure. NaN marks a channel with nothing to learn from. Until a channel is
+    armed, its centre and spread are NaN.
+    """
+
+    def __init__(
+        self,
+        n_features: int,
+        n_channels: int,
+        *,
+        arm_after: int,
+        memory: int,
+        quarantine: int,
+        least_spread: float,
+    ) -> None:
+        self._memory = memory
+        self._quarantine = quarantine
+        self._least_spread = least_spread
+        self._first = np.zeros((arm_after, n_features, n_channels), np.float32)
+        self._waiting: deque[Floats] = deque()
+        self._estimates = np.full((2, n_features, n_channels), np.nan)
+        self.centre: Floats = self._estimates[0]
+        self.spread: Floats = self._estimates[1]
+        self.count = np.zeros(n_channels, np.int64)
+
+    @property
+    def armed(self) -> Mask:
+        return self.count >= len(self._first)
+
+    def learn(self, values: Floats) -> None:
+        """Take one features × channels array that is not known to belong to a seizure."""
+        values = np.where(np.isfinite(values).all(axis=0), values, np.nan).astype(np.float32)
+        armed = self.armed
+        if not armed.all():
+            self._collect(values, np.flatnonzero(~armed & ~np.isnan(values[0])))
+            values[:, ~armed] = np.nan
+        self._waiting.append(values)
+        if len(self._waiting) > self._quarantine:
+            oldest = self._waiting.popleft()
+            _learn(oldest, armed, self._memory, self._least_spread, self.count, self._estimates)
+
+    def discard_recent(self) -> None:
+        """Forget the values in quarantine."""
+        self._waiting.clear()
+
+    def restart(self) -> None:
+        """Forget everything."""
+        self.discard_recent()
+        self.count[:] = 0
+        self._estimates[:] = np.nan
+
+    def inherit(self, other: "Baseline", *, theirs: Indices, ours: Indices) -> None:
+        """Take over what `other` has learned of the channels `theirs`, as the channels `ours`."""
+        if other._first.shape[:2] == self._first.shape[:2]:
+            self._first[..., ours] = other._first[..., theirs]
+            self._estimates[..., ours] = other._estimates[..., theirs]
+            self.count[ours] = other.count[theirs]
+
+    def _collect(self, values: Floats, channels: Indices) -> None:
+        self._first[self.count[channels], :, channels] = values[:, channels].T
+        self.count[channels] += 1
+        ready = channels[self.armed[channels]]
+        if ready.size:
+            first = self._first[..., ready]
+            centre = np.median(first, axis=0)
+            spread = _MAD_TO_SD * np.median(np.abs(first - centre), axis=0)
+            self.centre[:, ready] = centre
+            self.spread[:, ready] = np.maximum(spread, self._least_spread)

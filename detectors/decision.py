@@ -1,0 +1,218 @@
+"""From the detectors' evidence to the bed's state and its seizures."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from detectors.arrays import Floats
+from detectors.criteria import Criteria, State
+from detectors.evidence import DETECTORS, Evidence, EvidenceCounter
+from detectors.history import Seizure, SeizureHistory
+from detectors.hmm import StateModel
+from detectors.measurement import Measurements
+from detectors.montage import Montage
+from detectors.quality import Quality, lower_median
+from detectors.suppression import Suppression, SuppressionTracker
+
+# With this few channels a seizure may show on one alone, which then needs more evidence.
+_FEW_CHANNELS = 3
+_LONE_CHANNEL_FACTOR = 1.5
+# Scores at which `transition` begins and ends.
+_SUSPICIOUS, _CALM = 0.6, 0.3
+_QUIET_TO_END = 6.0
+# A seizure that resumes within this time is the same one (Edakawa's refractory period). It is
+# also how long a seizure is presumed to go on while it cannot be seen.
+_REFRACTORY = 30.0
+# A pop or a brief dropout spoils up to three windows, which is no loss of signal.
+_BLIND_TO_NO_SIGNAL = 4
+_POOR_SIGNAL_AFTER = 10
+# Power this far from an inherited baseline is a change of units, not of the patient.
+_LOG_OTHER_SCALE = math.log(1e5)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What the detector makes of the signal up to `time`."""
+
+    time: float
+    state: State
+    # The derivations' names, in the order of the arrays below.
+    channels: tuple[str, ...]
+    # The share of the evidence that an alarm needs.
+    score: float
+    # From the alarm until the refractory period has passed.
+    seizure: Seizure | None
+    status_epilepticus: bool
+    cluster: bool
+    burden: float
+    suppression: Suppression | None
+    suppression_alarm: bool
+    poor_signal: bool
+    evidence: Evidence
+    measurements: Measurements
+
+
+class Decision:
+    """Takes one second's measurements at a time. `microvolts` says that their unit is trusted."""
+
+    def __init__(self, montage: Montage, criteria: Criteria, model: StateModel) -> None:
+        self.montage = montage
+        self.microvolts = False
+        self._criteria = criteria
+        self._counter = EvidenceCounter(montage, criteria, model)
+        self._history = SeizureHistory(criteria)
+        self._suppression = SuppressionTracker()
+        self._state: State = "learning"
+        self._seizure: Seizure | None = None
+        self._last_seen_ictal = -math.inf
+        self._quiet = 0
+        self._postictal_until = -math.inf
+        self._calm_at = np.zeros(len(montage))
+        self._blind = 0
+        self._poor = 0
+        self._poor_signal = False
+        self._check_scale = False
+
+    def update(self, measured: Measurements) -> Assessment:
+        time = measured.time
+        evidence = self._counter.update(measured)
+        if self._check_scale and evidence.evaluated.any():
+            self._check_scale = False
+            if abs(lower_median(evidence.log_power_ratio[evidence.evaluated])) > _LOG_OTHER_SCALE:
+                self.restart_baseline()
+                evidence = self._counter.update(measured)
+        score = self._vote(evidence.score, evidence)
+        self._calm_at[evidence.score < 0.1] = time
+        self._watch_signal(evidence)
+
+        if self._state == "ictal":
+            self._follow_seizure(evidence, time)
+        elif score >= 1:
+            self._begin_seizure(evidence, time)
+        else:
+            self._follow_background(evidence, score, time)
+
+        suppression = self._follow_suppression(evidence, time)
+        return Assessment(
+            time=time,
+            state="no_signal" if self._blind >= _BLIND_TO_NO_SIGNAL else self._state,
+            channels=self.montage.names,
+            score=score,
+            seizure=self._seizure,
+            status_epilepticus=self._seizure is not None and self._history.is_status(self._seizure),
+            cluster=self._history.is_cluster(time),
+            burden=self._history.burden(time),
+            suppression=suppression,
+            suppression_alarm=suppression is not None
+            and suppression.extent == "generalised"
+            and suppression.duration >= self._criteria.suppression_seconds,
+            poor_signal=self._poor_signal,
+            evidence=evidence,
+            measurements=measured,
+        )
+
+    def restart_baseline(self) -> None:
+        """Learn afresh. This ends a seizure in progress, and the postictal period."""
+        self._counter.baseline.restart()
+        self._counter.reset()
+        self._state, self._seizure, self._postictal_until = "learning", None, -math.inf
+
+    def inherit(self, other: "Decision", *, baseline: bool) -> None:
+        """Carry on from `other`, with its baseline for the derivations of the same name."""
+        self._history, self._suppression = other._history, other._suppression
+        self._state, self._seizure, self._quiet = other._state, other._seizure, other._quiet
+        self._last_seen_ictal = other._last_seen_ictal
+        self._postictal_until = other._postictal_until
+        theirs = {name: i for i, name in enumerate(other.montage.names)} if baseline else {}
+        pairs = [(theirs[name], i) for i, name in enumerate(self.montage.names) if name in theirs]
+        if pairs:
+            indices = np.array(pairs).T
+            self._counter.baseline.inherit(
+                other._counter.baseline, theirs=indices[0], ours=indices[1]
+            )
+            self._check_scale = True
+
+    def _vote(self, scores: Floats, evidence: Evidence) -> float:
+        corroborated = self.montage.corroborated(scores)
+        if evidence.evaluated.sum() > _FEW_CHANNELS:
+            return corroborated
+        return max(corroborated, float(scores.max()) / _LONE_CHANNEL_FACTOR)
+
+    def _watch_signal(self, evidence: Evidence) -> None:
+        usable = int(evidence.usable.sum())
+        self._blind = 0 if usable else self._blind + 1
+        # Inputs that never had a signal may be unused jacks, so they count for less.
+        too_few = usable < max(evidence.armed.sum() / 2, len(self.montage) / 4)
+        self._poor = min(max(self._poor + (1 if too_few else -1), 0), _POOR_SIGNAL_AFTER)
+        if self._poor in (0, _POOR_SIGNAL_AFTER):
+            self._poor_signal = self._poor > 0
+
+    def _begin_seizure(self, evidence: Evidence, time: float) -> None:
+        if self._seizure is None:
+            order = np.argsort(-evidence.score, kind="stable")
+            involved = order[evidence.score[order] >= _SUSPICIOUS]
+            seconds = evidence.seconds[:, involved].max(axis=1)
+            self._seizure = Seizure(
+                # A window's value is stamped at its end, a second after its middle.
+                onset=max(float(self._calm_at[order[:2][: involved.size]].min()) - 1, 0),
+                offset=time,
+                channels=tuple(self.montage.names[c] for c in involved),
+                evidence={n: round(float(s), 1) for n, s in zip(DETECTORS, seconds, strict=True)},
+            )
+        self._counter.baseline.discard_recent()
+        self._state = "ictal"
+        self._saw_seizure(time)
+
+    def _saw_seizure(self, time: float) -> None:
+        assert self._seizure is not None
+        self._seizure = replace(self._seizure, offset=time - 1)
+        self._history.record(self._seizure)
+        self._last_seen_ictal, self._quiet = time, 0
+
+    def _follow_seizure(self, evidence: Evidence, time: float) -> None:
+        unseen_for = time - self._last_seen_ictal
+        if unseen_for < _REFRACTORY and self._vote(evidence.active.astype(float), evidence) > 0:
+            self._saw_seizure(time)
+            return
+        self._quiet += bool(evidence.evaluated.any() or (evidence.quality == Quality.FLAT).all())
+        if self._quiet >= _QUIET_TO_END or unseen_for >= _REFRACTORY:
+            self._state = "postictal"
+            self._postictal_until = self._last_seen_ictal + self._criteria.postictal_seconds
+            self._counter.reset()
+
+    def _follow_background(self, evidence: Evidence, score: float, time: float) -> None:
+        if time - self._last_seen_ictal >= _QUIET_TO_END + _REFRACTORY and score < _CALM:
+            self._seizure = None
+        unarmed = 2 * evidence.evaluated.sum() < evidence.usable.sum() or not evidence.armed.any()
+        postictal = time < self._postictal_until
+        # Without any baseline nothing can be seen, so a postictal one is better than none.
+        if not postictal or not evidence.armed.any():
+            self._counter.learn()
+        if unarmed:
+            self._state = "learning"
+        elif postictal:
+            self._state = "postictal"
+        elif score >= (_CALM if self._state == "transition" else _SUSPICIOUS):
+            self._state = "transition"
+        else:
+            self._state = "interictal"
+
+    def _follow_suppression(self, evidence: Evidence, time: float) -> Suppression | None:
+        # It starts to count while the end of the seizure is still being confirmed.
+        if self._state not in ("ictal", "postictal"):
+            return None
+        suppression = self._suppression.update(
+            evidence,
+            time,
+            microvolts=self._criteria.suppression_microvolts if self.microvolts else None,
+            scalp=~self.montage.intracranial,
+        )
+        if self._state == "ictal":
+            return None
+        if suppression is not None:
+            # The baseline must not learn it. A partial one may be a changed contact, so it ends.
+            longest = math.inf if suppression.extent == "generalised" else 1800
+            until = min(time + _REFRACTORY, self._last_seen_ictal + longest)
+            self._postictal_until = max(self._postictal_until, until)
+        return suppression

@@ -1,0 +1,107 @@
+"""Causal real filters. Each takes frames, keeps its state, and accepts any chunking."""
+
+import math
+
+import numpy as np
+from scipy import signal
+
+from detectors.arrays import Floats
+from detectors.dsp.kernels import flush_denormals, kernel
+
+# No amplifier reports this in any unit, and its square still fits a float32.
+LARGEST_SAMPLE = 1e15
+
+
+@kernel
+def _high_pass(frames: Floats, decay: float, previous: Floats, level: Floats, out: Floats) -> None:
+    for t in range(frames.shape[0]):
+        for c in range(frames.shape[1]):
+            sample = frames[t, c] if abs(frames[t, c]) < LARGEST_SAMPLE else np.nan
+            change = sample - previous[c]
+            previous[c] = sample
+            level[c] = decay * (level[c] + (change if change == change else 0.0))
+            out[t, c] = level[c]
+    flush_denormals(level)
+
+
+class HighPass:
+    """First-order high-pass that also absorbs missing samples.
+
+    It integrates the change between valid neighbours. So a DC offset causes no start-up
+    transient, NaN and infinity never get through, and a signal that comes back at another level
+    after them causes no step.
+    """
+
+    def __init__(self, sfreq: float, n_channels: int, cutoff: float) -> None:
+        self._decay = math.exp(-2 * math.pi * cutoff / sfreq)
+        self._previous = np.full(n_channels, np.nan)
+        self._level = np.zeros(n_channels)
+
+    def __call__(self, frames: Floats) -> Floats:
+        out = np.empty_like(frames)
+        _high_pass(frames, self._decay, self._previous, self._level, out)
+        return out
+
+
+@kernel
+def _biquads(
+    frames: Floats, sos: Floats, state: Floats, first: int, stride: int, out: Floats
+) -> None:
+    row = np.empty(frames.shape[1])
+    written = 0
+    for t in range(frames.shape[0]):
+        for c in range(row.size):
+            row[c] = frames[t, c]
+        for s in range(sos.shape[0]):
+            b0, b1, b2, a1, a2 = sos[s, 0], sos[s, 1], sos[s, 2], sos[s, 4], sos[s, 5]
+            for c in range(row.size):
+                x = row[c]
+                y = b0 * x + state[s, 0, c]
+                state[s, 0, c] = b1 * x - a1 * y + state[s, 1, c]
+                state[s, 1, c] = b2 * x - a2 * y
+                row[c] = y
+        if t == first + written * stride:
+            for c in range(row.size):
+                out[written, c] = row[c]
+            written += 1
+    flush_denormals(state)
+
+
+class SosFilter:
+    """Second-order sections, optionally keeping only every `stride`-th output.
+
+    The state is seeded from the first sample, as if that value had always been there.
+    """
+
+    def __init__(self, sos: Floats, n_channels: int, *, stride: int = 1) -> None:
+        self._sos = np.ascontiguousarray(sos, dtype=np.float64)
+        self._state = np.zeros((len(sos), 2, n_channels))
+        self._stride = stride
+        self._seen = 0
+
+    def __call__(self, frames: Floats) -> Floats:
+        if not len(self._sos):
+            return frames
+        if self._seen == 0 and len(frames):
+            self._state[:] = signal.sosfilt_zi(self._sos)[:, :, None] * frames[0]
+        first = -self._seen % self._stride
+        self._seen += len(frames)
+        out = np.empty_like(frames[first :: self._stride], order="C")
+        _biquads(frames, self._sos, self._state, first, self._stride, out)
+        return out
+
+
+def decimator(sfreq: float, n_channels: int, *, factor: int, keep: float) -> SosFilter:
+    """Divide the rate by `factor`, with aliases 60 dB down everywhere below `keep` Hz."""
+    if factor == 1:
+        return SosFilter(np.empty((0, 6)), n_channels)
+    order, edge = signal.ellipord(keep, sfreq / factor - keep, 0.1, 60, fs=sfreq)
+    sos = signal.ellip(order, 0.1, 60, edge, fs=sfreq, output="sos")
+    return SosFilter(sos, n_channels, stride=factor)
+
+
+def mains_notch(sfreq: float, n_channels: int, *, mains: float | None, up_to: float) -> SosFilter:
+    """Notch `mains` and its harmonics below `up_to` Hz, each 2 Hz wide. None passes all."""
+    harmonics = np.arange(mains, min(up_to, sfreq / 2 - 1), mains) if mains else np.empty(0)
+    sections = [np.concatenate(signal.iirnotch(f, f / 2, fs=sfreq)) for f in harmonics]
+    return SosFilter(np.array(sections).reshape(-1, 6), n_channels)

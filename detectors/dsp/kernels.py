@@ -1,0 +1,62 @@
+"""How kernels are compiled, and the array layout that they share.
+
+Public methods take and return channels × times. Kernels take *frames*: C-ordered float32,
+times × channels, so that the inner loop runs across channels and vectorises. A transposed view
+turns one into the other, and detectors chain without copying.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+
+from detectors.arrays import Band, Floats
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Fused multiply-add only: full fast-math would optimise the NaN checks away.
+    "fastmath": {"contract"},
+}
+
+# A filter fed silence decays into denormal numbers, which many processors handle slowly.
+_NEGLIGIBLE = 1e-25
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` to run without the GIL, and cache the result on disk."""
+    try:
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def as_frames(chunk: ArrayLike, n_channels: int) -> Floats:
+    """Return a channels × times chunk as frames, copying only if its layout requires it."""
+    array = np.asarray(chunk)
+    if array.ndim != 2 or array.shape[0] != n_channels:
+        raise ValueError(f"expected {n_channels} channels × times, got shape {array.shape}")
+    frames = np.ascontiguousarray(array.T, dtype=np.float32)
+    # A read-only array is another type to numba, and would be compiled for on the spot.
+    return frames if frames.flags.writeable else frames.copy()
+
+
+def check_band(band: Band, sfreq: float) -> None:
+    """Refuse a band that the sampling rate cannot carry."""
+    if not 0 < band[0] < band[1] < sfreq / 2:
+        raise ValueError(
+            f"the band {band[0]:g}–{band[1]:g} Hz must lie between 0 and half the sampling "
+            f"rate of {sfreq:g} Hz"
+        )
+
+
+@kernel
+def flush_denormals(state: Floats) -> None:
+    flat = state.reshape(-1)
+    for i in range(flat.size):
+        if abs(flat[i]) < _NEGLIGIBLE:
+            flat[i] = 0

@@ -1,0 +1,199 @@
+"""Compares each second with the patient's baseline, and adds up each detector's evidence.
+
+Evidence is counted in seconds. A detector earns up to one for each second that looks ictal on a
+channel, and loses them faster when that stops (a CUSUM test). No transient, however large, can
+stand in for duration.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from detectors import rhythm
+from detectors.arrays import Floats, Indices, Mask
+from detectors.baseline import Baseline
+from detectors.criteria import SENSITIVITIES, Criteria
+from detectors.dsp.windows import RecentMean
+from detectors.hmm import FEATURE_SETS, ICTAL, ForwardFilter, StateModel
+from detectors.measurement import Measurements
+from detectors.montage import Montage
+from detectors.quality import Quality
+from detectors.spectrum import MUSCLE_BAND, bins
+
+DETECTORS = ("teager", "rhythm", "hmm", "si")
+
+# Each detector's weight, such that those which react within seconds sum to 1. On the scalp the
+# HMM's γ and the synchronisation index's high γ are mostly muscle.
+SCALP_WEIGHTS = (1 / 2, 1 / 2, 0, 0)
+INTRACRANIAL_WEIGHTS = (1 / 3, 1 / 3, 1 / 3, 1 / 3)
+
+# The baseline's rows.
+_TEAGER, _POWER, _MUSCLE, _HUM, _SI = range(5)
+_SPECTRUM = slice(5, 5 + rhythm.N_BINS)
+_DELTA_GAMMA = slice(_SPECTRUM.stop, None)
+
+_ARM_AFTER = 30
+_MEMORY = 600
+_QUARANTINE = 30
+# The spread of log Teager energy over 2 s of steady background. A quieter start is luck.
+_LEAST_TEAGER_SPREAD = 0.4
+_LEAST_SI_SPREAD = 0.05
+_SI_AVERAGE = 60
+_SI_RECENT = 5
+_STEEPEST_FALL = 4.0
+# On a channel that cannot be judged, evidence only fades.
+_FADE = 0.25
+_CHEWING = 8.0
+_LOG_MUSCLE = np.log(4)
+_LOG_NEW_HUM = np.log(100)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One second's findings. The last axis is the derivations; NaN means not evaluated."""
+
+    quality: Indices
+    # Has a good signal; has a baseline; has both.
+    usable: Mask
+    armed: Mask
+    evaluated: Mask
+    # DETECTORS × derivations, in seconds.
+    seconds: Floats
+    # The weighted sum of those, as a share of what an alarm needs.
+    score: Floats
+    # Looks ictal in this very second.
+    active: Mask
+    log_teager_ratio: Floats
+    # From 1.5 to 30 Hz: mean square, and its log ratio to the baseline.
+    power: Floats
+    log_power_ratio: Floats
+    rhythm_frequency: Floats
+    si_z: Floats
+    # What the HMM saw, and its states × derivations.
+    observation: Floats
+    states: Floats
+
+
+class EvidenceCounter:
+    """Call `update` each second, and then `learn` if that second is interictal."""
+
+    def __init__(self, montage: Montage, criteria: Criteria, model: StateModel) -> None:
+        n_channels = len(montage)
+        self._montage = montage
+        self._criteria = criteria
+        self._compact = model.features == "compact"
+        n_rows = _SPECTRUM.stop + (1 if self._compact else FEATURE_SETS[model.features])
+        self.baseline = Baseline(
+            n_rows,
+            n_channels,
+            arm_after=_ARM_AFTER,
+            memory=_MEMORY,
+            quarantine=_QUARANTINE,
+            least_spread=_LEAST_SI_SPREAD,
+        )
+        needed = criteria.evidence_seconds * SENSITIVITIES[criteria.sensitivity]
+        weights = np.array([SCALP_WEIGHTS, INTRACRANIAL_WEIGHTS])
+        self._weights = weights[montage.intracranial.astype(int)].T / needed
+        # Enough for any one detector to alarm on a lone channel, and no more to work off.
+        self._ceiling = 5 * needed
+        self._rhythm = rhythm.RhythmTracker(
+            n_channels, ratio=criteria.rhythm_ratio, ceiling=self._ceiling
+        )
+        self._filter = ForwardFilter(model, n_channels)
+        self._si_average = RecentMean(_SI_AVERAGE, (n_channels,))
+        self._si_recent = RecentMean(_SI_RECENT, (n_channels,))
+        self._seconds = np.zeros((len(DETECTORS), n_channels))
+        self._levels = np.full((n_rows, n_channels), np.nan)
+
+    def update(self, measured: Measurements) -> Evidence:
+        usable = measured.quality < Quality.POPPING
+        power = measured.spectrum[bins(1.5, 30)].sum(axis=0)
+        self._levels = np.where(usable, self._to_levels(measured, power), np.nan)
+        excess = self._levels - self.baseline.centre
+        armed = self.baseline.armed
+        evaluated = usable & armed
+        scalp = ~self._montage.intracranial
+
+        observation = excess[_DELTA_GAMMA]
+        if self._compact:
+            observation = np.vstack([observation, excess[_TEAGER], excess[_POWER]])
+        states = self._filter.update(observation)
+        si_z, si_gain = self._weigh_si(excess[_SI], measured.si is not None)
+        spread = np.maximum(self.baseline.spread[_TEAGER], _LEAST_TEAGER_SPREAD)
+        teager_gain = excess[_TEAGER] / spread - self._criteria.teager_z
+
+        normal = rhythm.normal_rhythm(
+            measured.spectrum, scalp=scalp & usable, posterior=self._montage.posterior
+        )
+        muscle = scalp & (excess[_MUSCLE] > np.maximum(excess[_TEAGER], _LOG_MUSCLE))
+        chewing = muscle & (measured.burstiness > _CHEWING)
+        unplugged = (excess[_HUM] > _LOG_NEW_HUM) & (measured.clean.hum_ratio > 1)
+        # Muscle alone takes twice as long, but does alarm: it may be a tonic seizure.
+        most = np.where(normal | chewing | unplugged, -0.5, np.where(muscle, 0.5, 1))
+
+        gains = np.array([teager_gain, teager_gain, 5 * states[ICTAL] - 4, si_gain])
+        gains = np.where(evaluated, np.clip(gains, -_STEEPEST_FALL, most), -_FADE)
+        rhythm_before = self._seconds[1]
+        self._seconds = np.clip(self._seconds + gains, 0, self._ceiling)
+        self._seconds[1] = self._rhythm.update(
+            measured.spectrum, excess[_SPECTRUM], usable=evaluated, normal=normal
+        )
+        rhythmic = (self._seconds[1] >= rhythm_before) & (rhythm_before >= 2)
+        return Evidence(
+            quality=np.where(usable & muscle, Quality.MUSCLE, measured.quality),
+            usable=usable,
+            armed=armed,
+            evaluated=evaluated,
+            seconds=self._seconds,
+            score=np.where(evaluated, (self._weights * self._seconds).sum(axis=0), 0),
+            # The clonic phase of a convulsion looks like chewing, so that ends no seizure.
+            active=evaluated & (rhythmic | ((teager_gain > 0) & ~normal & ~unplugged)),
+            log_teager_ratio=excess[_TEAGER],
+            power=power,
+            log_power_ratio=excess[_POWER],
+            rhythm_frequency=self._rhythm.frequency,
+            si_z=si_z,
+            observation=observation,
+            states=states,
+        )
+
+    def learn(self) -> None:
+        self.baseline.learn(self._levels)
+
+    def reset(self) -> None:
+        """Drop the evidence so far, and keep the baseline."""
+        self._seconds = np.zeros_like(self._seconds)
+        self._rhythm.reset()
+
+    def _to_levels(self, measured: Measurements, power: Floats) -> Floats:
+        rows = [
+            measured.teager,
+            power,
+            measured.spectrum[bins(*MUSCLE_BAND)].sum(axis=0),
+            measured.clean.hum,
+            power,  # Holds the place of SI, which takes no logarithm.
+            rhythm.smooth(measured.spectrum),
+            measured.delta_gamma,
+        ]
+        levels: Floats = np.log(np.maximum(np.vstack(rows, dtype=np.float32), 1e-35))
+        levels[_SI] = 0 if measured.si is None else measured.si
+        return levels
+
+    def _weigh_si(self, excess: Floats, running: bool) -> tuple[Floats, Floats]:
+        """The z-score of the 60 s average, and this second's gain under the two-contact rule."""
+        nothing = np.full(excess.size, -_STEEPEST_FALL)
+        if not running:
+            return nothing * np.nan, nothing
+        # A few minutes hold few 60 s averages, so their spread comes from that of single
+        # seconds. The second term is the uncertainty of the baseline itself.
+        spread, learned = self.baseline.spread[_SI], np.maximum(self.baseline.count, 1)
+        z_scores = []
+        for mean in (self._si_average, self._si_recent):
+            average = mean(excess)
+            # Windows overlap, so neighbouring seconds are not quite independent.
+            variance = 1.3 * (1 / np.maximum(mean.count, 1) + 1 / learned)
+            z_scores.append(average / (spread * np.sqrt(variance)))
+        # The average stays high for a minute after the coupling has gone.
+        gain = np.minimum(z_scores[0] - self._criteria.si_z, z_scores[1] - 2)
+        passing = (gain > 0) & self._montage.intracranial
+        return z_scores[0], gain if passing.sum() >= 2 else nothing

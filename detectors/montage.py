@@ -1,0 +1,59 @@
+"""Which signals the detectors watch, in terms of the input channels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from detectors.arrays import Floats, Mask
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """One watched signal: input `plus`, less input `minus` or the common average, or as it is."""
+
+    name: str
+    plus: int
+    minus: int | None = None
+    averaged: bool = False
+    intracranial: bool = False
+    # What could disturb it without a seizure: its electrodes, or the eyes.
+    sources: tuple[str, ...] = ()
+    # Over the parietal or occipital scalp, where alpha rhythm belongs.
+    posterior: bool = False
+
+
+class Montage:
+    """The derivations of one bed, with their properties as arrays."""
+
+    def __init__(self, n_inputs: int, derivations: Sequence[Derivation]) -> None:
+        if not derivations:
+            raise ValueError("a montage needs at least one derivation")
+        self.n_inputs = n_inputs
+        self.names = tuple(d.name for d in derivations)
+        self.plus = np.array([d.plus for d in derivations])
+        self.minus = np.array([-1 if d.minus is None else d.minus for d in derivations])
+        if self.plus.min() < 0 or max(self.plus.max(), self.minus.max()) >= n_inputs:
+            raise ValueError(f"a derivation names an input outside the {n_inputs} given")
+        self.averaged: Mask = np.array([d.averaged for d in derivations])
+        self.intracranial: Mask = np.array([d.intracranial for d in derivations])
+        self.posterior: Mask = np.array([d.posterior for d in derivations])
+        self._sources = [d.sources or (d.name,) for d in derivations]
+        self._free_of = {
+            source: np.array([source not in sources for sources in self._sources])
+            for source in set().union(*self._sources)
+        }
+
+    @classmethod
+    def as_recorded(cls, ch_names: Sequence[str], *, intracranial: bool) -> "Montage":
+        """Watch each input as it is."""
+        derivations = [Derivation(n, i, intracranial=intracranial) for i, n in enumerate(ch_names)]
+        return cls(len(ch_names), derivations)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def corroborated(self, scores: Floats) -> float:
+        """The highest score that is left whichever one source is at fault. Scores are ≥ 0."""
+        suspects = self._sources[int(scores.argmax())]
+        return min(float(scores.max(where=self._free_of[s], initial=0)) for s in suspects)

@@ -1,0 +1,96 @@
+"""Evidence for a new, sustained rhythm, which may glide in frequency as seizures do."""
+
+import math
+
+import numpy as np
+
+from detectors.arrays import Floats, Mask
+from detectors.dsp.kernels import kernel
+from detectors.spectrum import FREQUENCIES, bins
+
+# From the ACNS limit of 2.5 Hz up to where the scalp shows mostly muscle.
+_SEARCHED = bins(2.5, 25)
+# A rhythm stands out from the spectrum 2 Hz to either side by this factor. Broad noise does not.
+_FLANK = 4
+_LOG_PROMINENCE = 1.0
+_SLOW_WAVES = bins(0.5, 2)
+# Alpha rhythm, mu rhythm and sleep spindles.
+_NORMAL = bins(8, 15)
+_AROUND_NORMAL = bins(4, 20)
+_NORMAL_SHARE = 0.75
+_SLOPE = (FREQUENCIES**2).astype(np.float32)[:, None]
+_STEEPEST_FALL = 2.0
+_FADE = 0.25
+
+# The rows of `smooth`'s result.
+N_BINS = _SEARCHED.stop + _FLANK
+
+
+def smooth(power: Floats) -> Floats:
+    """Average each bin that the search needs with its two neighbours."""
+    below = np.concatenate([power[:1], power[: N_BINS - 1]])
+    smoothed: Floats = (below + power[:N_BINS] + power[1 : N_BINS + 1]) / 3
+    return smoothed
+
+
+def normal_rhythm(power: Floats, *, scalp: Mask, posterior: Mask) -> Mask:
+    """The `scalp` channels that are ruled by 8–15 Hz, unless it is far stronger at the front."""
+    weighted = power * _SLOPE
+    inside = weighted[_NORMAL].sum(axis=0)
+    behind = inside.max(where=scalp & posterior, initial=0)
+    if 0 < 2 * behind < inside.max(where=scalp, initial=0):
+        return np.zeros_like(scalp)
+    ruled: Mask = scalp & (inside > _NORMAL_SHARE * weighted[_AROUND_NORMAL].sum(axis=0))
+    return ruled
+
+
+@kernel
+def _follow(gains: Floats, usable: Mask, ceiling: float, paths: Floats) -> None:
+    """Extend the best path into each frequency by one second, moving by one bin at most."""
+    before = paths.copy()
+    last = paths.shape[0] - 1
+    for f in range(last + 1):
+        for c in range(paths.shape[1]):
+            best = max(before[max(f - 1, 0), c], before[f, c], before[min(f + 1, last), c])
+            paths[f, c] = min(max(best + (gains[f, c] if usable[c] else -_FADE), 0), ceiling)
+
+
+class RhythmTracker:
+    """Seconds of evidence along the best ridge through each channel's spectrogram.
+
+    A second adds up to 1 where the power is `ratio` times the baseline's and forms a peak, and
+    takes away up to 2 where it does not. The ridge may move 0.5 Hz each second.
+    """
+
+    def __init__(self, n_channels: int, *, ratio: float, ceiling: float) -> None:
+        self._log_ratio = math.log(ratio)
+        self._ceiling = ceiling
+        self._paths = np.zeros((_SEARCHED.stop - _SEARCHED.start, n_channels))
+
+    def update(self, power: Floats, excess: Floats, *, usable: Mask, normal: Mask) -> Floats:
+        """Take a spectrum, and the log of its `smooth` form less the baseline's; return seconds.
+
+        Between 8 and 15 Hz, the channels `normal` earn nothing.
+        """
+        low, high = _SEARCHED.start, _SEARCHED.stop
+        flanks = (excess[low - _FLANK : high - _FLANK] + excess[low + _FLANK : high + _FLANK]) / 2
+        gains = excess[_SEARCHED] - np.maximum(self._log_ratio, flanks + _LOG_PROMINENCE)
+        np.clip(gains, -_STEEPEST_FALL, 1, out=gains)
+        # Blinks, chewing and slow waves have harmonics, but those are less steep than the wave.
+        weighted = power * _SLOPE
+        harmonic = weighted[_SEARCHED] < weighted[_SLOW_WAVES].max(axis=0)
+        # One bin more on each side, because smoothing spreads a peak.
+        harmonic[_NORMAL.start - low - 2 : _NORMAL.stop - low + 2] |= normal
+        np.minimum(gains, -0.5, out=gains, where=harmonic)
+        _follow(gains, usable, self._ceiling, self._paths)
+        seconds: Floats = self._paths.max(axis=0)
+        return seconds
+
+    @property
+    def frequency(self) -> Floats:
+        """Where each channel's best ridge is now, in Hz."""
+        frequency: Floats = FREQUENCIES[_SEARCHED][self._paths.argmax(axis=0)]
+        return frequency
+
+    def reset(self) -> None:
+        self._paths[:] = 0
