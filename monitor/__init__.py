@@ -1,0 +1,1 @@
+"""From sources of EEG to events: channels, one pipeline per bed, the ward, and validation."""

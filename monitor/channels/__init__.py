@@ -1,0 +1,1 @@
+"""What each channel is, in which unit, and which derivations to watch."""

@@ -1,0 +1,105 @@
+"""A source's channels, with the user's settings applied, as the detectors will get them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from detectors.arrays import Floats, Indices
+from detectors.montage import Montage
+from monitor.channels.derivations import choose_montage
+from monitor.channels.labels import parse_label
+from monitor.channels.roles import EEG_ROLES, Role, guess_roles
+from monitor.channels.units import microvolts_per_unit
+from monitor.errors import InputError, suggestion
+from monitor.settings import BedSettings
+from monitor.sources.base import ChannelInfo
+
+MOST_EEG_CHANNELS = 512
+# An amplifier's 100 Hz may measure a little under that.
+RATES = (95.0, 16384.0)
+
+
+@dataclass(frozen=True)
+class Layout:
+    # Which of the source's channels are monitored, and what turns each into µV.
+    eeg: Indices
+    scale: Floats
+    units_known: bool
+    montage: Montage
+    # Label: role, for the channels that are not monitored.
+    others: dict[str, Role]
+    remarks: tuple[str, ...]
+
+
+def assign_roles(
+    channels: Sequence[ChannelInfo], settings: BedSettings
+) -> tuple[list[Role], list[str]]:
+    """Each channel's role, and a remark on each name in the settings that fits no channel."""
+    roles = guess_roles(channels)
+    if settings.modality:
+        roles = [settings.modality if role in EEG_ROLES else role for role in roles]
+    names = [
+        {channel.label.strip().casefold(), parse_label(channel.label).name.casefold()}
+        for channel in channels
+    ]
+    excluded: dict[str, Role] = dict.fromkeys(settings.exclude, "other")
+    remarks = []
+    for name, role in {**settings.roles, **excluded}.items():
+        matches = [i for i, known in enumerate(names) if name.strip().casefold() in known]
+        for index in matches:
+            roles[index] = role
+        if not matches:
+            mend = suggestion(name, [channel.label for channel in channels])
+            remarks.append(f"The settings name a channel {name!r} that is not there; {mend}")
+    return roles, remarks
+
+
+def lay_out(channels: Sequence[ChannelInfo], sfreq: float, settings: BedSettings) -> Layout:
+    """Raises InputError if there is nothing that can be monitored."""
+    roles, remarks = assign_roles(channels, settings)
+    eeg = [index for index, role in enumerate(roles) if role in EEG_ROLES]
+    check_limits(len(eeg), sfreq)
+    units = [settings.unit or channels[index].unit for index in eeg]
+    scales = [microvolts_per_unit(unit) for unit in units]
+    known = Counter(scale for scale in scales if scale)
+    usual = known.most_common(1)[0][0] if known else 1.0
+    if not known:
+        what = f"The unit {units[0]!r} is not a known one" if units[0] else "No unit is given"
+        remarks.append(f"{what}. {UNITS_CONSEQUENCE}")
+    elif None in scales:
+        remarks.append(
+            f"{scales.count(None)} EEG channels have no known unit, and get the others'."
+        )
+    labels = [parse_label(channels[index].label) for index in eeg]
+    return Layout(
+        eeg=np.array(eeg),
+        scale=np.array([scale or usual for scale in scales], np.float32),
+        units_known=bool(known),
+        montage=choose_montage(labels, [roles[index] == "intracranial" for index in eeg]),
+        others={c.label: r for c, r in zip(channels, roles, strict=True) if r not in EEG_ROLES},
+        remarks=tuple(remarks),
+    )
+
+
+UNITS_CONSEQUENCE = (
+    "Seizure detection does not need it, but the microvolt rule for suppression is off. "
+    "Set `unit` to turn it on."
+)
+
+
+def check_limits(n_eeg: int, sfreq: float) -> None:
+    if n_eeg == 0:
+        raise InputError(
+            "nothing to monitor: no channel looks like EEG; name them under `roles` in the settings"
+        )
+    if n_eeg > MOST_EEG_CHANNELS:
+        raise InputError(
+            f"{n_eeg} EEG channels are over the limit of {MOST_EEG_CHANNELS}; exclude some"
+        )
+    if not RATES[0] <= sfreq <= RATES[1]:
+        raise InputError(
+            f"nothing to monitor: the EEG is sampled at {sfreq:g} Hz; "
+            f"it must be from 100 to {RATES[1]:g} Hz"
+        )

@@ -1,0 +1,66 @@
+"""The `info` command."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from monitor.channels.layout import assign_roles, lay_out
+from monitor.commands import common
+from monitor.errors import InputError
+from monitor.settings import BedSettings
+from monitor.sources.files import FileSource, open_recording
+from monitor.sources.recording import Recording, span
+
+
+def info(
+    file: Annotated[Path, typer.Argument(help="A recording.")],
+    as_json: common.Json = False,
+    config: common.Config = None,
+) -> None:
+    """Show what the monitor sees in a recording."""
+    settings = common.read_settings(config).for_bed(file.stem)
+    try:
+        facts = _facts(open_recording(file), settings)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if as_json:
+        print(json.dumps(facts))
+        return
+    gaps = ", ".join(f"{start:g}–{end:g} s" for start, end in facts["gaps"])
+    print(f"Start:       {facts['start'] or 'unknown'}")
+    print(f"Duration:    {common.clock_time(facts['duration'])} ({facts['duration']:g} s)")
+    print(f"Gaps:        {gaps or 'none'}")
+    print(f"Annotations: {len(facts['annotations'])}")
+    print(f"Montage:     {common.plain(', '.join(facts['montage'])) or 'none'}\n")
+    common.print_table(
+        ["Label", "Rate (Hz)", "Unit", "Role"],
+        [[c["label"], f"{c['rate']:g}", c["unit"], c["role"]] for c in facts["channels"]],
+    )
+    for remark in facts["remarks"]:
+        common.warn(remark)
+
+
+def _facts(recording: Recording, settings: BedSettings) -> dict[str, Any]:
+    roles, _ = assign_roles(recording.channels, settings)
+    try:
+        source = FileSource(recording, settings)
+        layout = lay_out(source.channels, source.sfreq, settings)
+        montage, remarks = layout.montage.names, [*source.remarks, *layout.remarks]
+    except InputError as error:
+        montage, remarks = (), [*recording.remarks, str(error)]
+    return {
+        "start": recording.start and recording.start.isoformat(),
+        "duration": round(recording.duration, 6),
+        "span": round(span(recording), 6),
+        "gaps": recording.gaps,
+        "channels": [
+            {"label": channel.label, "rate": rate, "unit": channel.unit, "role": role}
+            for channel, rate, role in zip(recording.channels, recording.rates, roles, strict=True)
+        ],
+        "montage": montage,
+        "annotations": [asdict(annotation) for annotation in recording.annotations()],
+        "remarks": remarks,
+    }

@@ -1,0 +1,62 @@
+"""Puts LSL streams, real or simulated, on a ward."""
+
+import threading
+import uuid
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from monitor.errors import InputError
+from monitor.model_file import load_tuning
+from monitor.settings import BedSettings, WardSettings
+from monitor.sources.lsl import LslSource
+from monitor.sources.lsl_streams import find_streams, text_of, why_not_eeg
+from monitor.sources.outlet import publish
+from monitor.sources.simulator import Simulator
+from monitor.ward import Ward
+
+_EEG_TYPES = ("eeg", "ecog", "seeg", "ieeg", "exg", "")
+_MOST_DISCOVERED = 64
+
+
+def attach_streams(ward: Ward, names: Sequence[str], settings: WardSettings) -> None:
+    """Add the settings' beds and a bed for each of `names`; with neither, each EEG stream found."""
+    beds = dict(settings.beds)
+    for name in names:
+        if not name.strip():
+            raise InputError("--lsl needs the name of a stream; `streams` lists them")
+        if not any(bed.stream == name for bed in beds.values()):
+            if name in beds:
+                raise InputError(f"--lsl {name}: the settings give that bed another stream")
+            beds[name] = replace(settings.defaults, stream=name)
+    for name, bed in beds.items():
+        ward.add_bed(name, LslSource(bed.stream or name, source_id=bed.source_id), bed)
+    if not beds:
+        load_tuning(settings.defaults)  # A bad model must fail now, not when a stream appears.
+        ward.add_job("discovery", partial(_discover, ward, settings.defaults))
+
+
+def _discover(ward: Ward, settings: BedSettings, stop: threading.Event) -> None:
+    while not stop.is_set():
+        for stream in find_streams():
+            name = text_of(stream.name)
+            is_eeg = why_not_eeg(stream) is None and text_of(stream.type).lower() in _EEG_TYPES
+            if is_eeg and name not in ward.beds and len(ward.beds) < _MOST_DISCOVERED:
+                ward.add_bed(name, LslSource(name), settings)
+
+
+def attach_simulated_beds(ward: Ward) -> None:
+    """Four beds, each sent and received over LSL. The first seizure starts after 40 s."""
+    import mne_lsl.lsl  # noqa: F401  It takes seconds, which the beds would count as silence.
+
+    simulators = {
+        "sim-1": Simulator(intracranial=True, seed=1, first_seizure=40, interval=600),
+        "sim-2": Simulator(seed=2, first_seizure=150, interval=780),
+        "sim-3": Simulator(seed=3),
+        "sim-4": Simulator(intracranial=True, seed=4, first_seizure=330, suppression=0),
+    }
+    for name, simulator in simulators.items():
+        # Keeps two demonstrations on one machine apart.
+        source_id = uuid.uuid4().hex
+        ward.add_job(f"{name} outlet", partial(publish, simulator, name, source_id=source_id))
+        ward.add_bed(name, LslSource(name, source_id=source_id))

@@ -1,0 +1,1 @@
+"""Where samples come from. `base` has the interface that every source follows."""

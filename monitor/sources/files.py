@@ -1,0 +1,124 @@
+"""Opens a recording of any format, and turns it into a source."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from threading import Event
+
+import numpy as np
+
+from detectors.arrays import Floats
+from monitor.channels.layout import RATES, assign_roles, check_limits
+from monitor.channels.roles import EEG_ROLES
+from monitor.errors import InputError
+from monitor.settings import BedSettings
+from monitor.sources.base import ChannelInfo, Connected, Gap, Item, Remark, Samples
+from monitor.sources.edf import EdfRecording
+from monitor.sources.edf_header import is_edf
+from monitor.sources.recording import BLOCK_BYTES, Recording
+
+EDF_SUFFIXES = (".edf", ".bdf")
+# BrainVision, Nihon Kohden, Persyst, FIF and EEGLAB.
+MNE_SUFFIXES = (".vhdr", ".eeg", ".lay", ".fif", ".fif.gz", ".set")
+
+
+def open_recording(path: Path) -> Recording:
+    """Read a recording's header. The InputError that it may raise does not name the file."""
+    try:
+        if not path.is_file():
+            cause = "not a file" if path.exists() else "no such file"
+            raise InputError(f"{cause}; give the path of a recording")
+        with path.open("rb") as file:
+            first_bytes = file.read(8)
+        if is_edf(first_bytes):
+            return EdfRecording(path)
+    except OSError as error:
+        raise InputError(f"{error.strerror}; check the file and its permissions") from None
+    if not first_bytes:
+        raise InputError("the file is empty; copy or export the recording again")
+    if not path.name.lower().endswith(MNE_SUFFIXES):
+        raise InputError(
+            f"not an EDF or BDF file, nor named like one of {', '.join(MNE_SUFFIXES)}; "
+            "export the recording as EDF"
+        )
+    from monitor.sources.mne_files import MneRecording
+
+    return MneRecording(path)
+
+
+class FileSource:
+    """A recording at the highest rate of its EEG. Other rates are interpolated to that.
+
+    Only the EEG is read, unless `everything` is asked for. The other channels are still there,
+    as zeros, because a channel's role is guessed from its company.
+    """
+
+    def __init__(
+        self, recording: Recording, settings: BedSettings, *, everything: bool = False
+    ) -> None:
+        self._recording = recording
+        rates = recording.rates
+        roles, _ = assign_roles(recording.channels, settings)
+        eeg = [i for i, role in enumerate(roles) if role in EEG_ROLES]
+        if not rates:
+            raise InputError("nothing to monitor: it holds annotations only; give the EEG file")
+        self.sfreq = max(rates[i] for i in eeg or range(len(rates)))
+        slow = [i for i in eeg if rates[i] < RATES[0]]
+        check_limits(len(eeg), self.sfreq)
+        if not recording.duration:
+            raise InputError("nothing to monitor: it holds no whole record of samples yet")
+        self._kept = [i for i in range(len(rates)) if i not in slow]
+        wanted = self._kept if everything else eeg
+        self._by_rate: dict[float, list[int]] = defaultdict(list)
+        for index in wanted:
+            if rates[index] and index not in slow:
+                self._by_rate[rates[index]].append(index)
+        self.channels: tuple[ChannelInfo, ...] = tuple(recording.channels[i] for i in self._kept)
+        self.remarks = list(recording.remarks)
+        if slow:
+            names = ", ".join(recording.channels[i].label for i in slow)
+            self.remarks.append(f"Left out, being sampled below 100 Hz: {names}.")
+
+    def read(self, stop: Event) -> Iterator[Item]:
+        yield Connected(self.sfreq, self.channels)
+        yield from map(Remark, self.remarks)
+        groups = list(self._by_rate.values())
+        rows = [np.searchsorted(self._kept, group) for group in groups]
+        main = list(self._by_rate).index(self.sfreq)
+        longest = max(1, BLOCK_BYTES // len(self._kept))
+        previous: Sequence[Floats | None] = [None] * len(groups)
+        for block in self._recording.blocks(groups):
+            if stop.is_set():
+                return
+            if isinstance(block, Gap):
+                previous = [None] * len(groups)
+                yield block
+                continue
+            length = block[main].shape[1]
+            # In pieces, because a record of slow channels is far larger at the EEG's rate.
+            for start in range(0, length, longest):
+                piece = range(start, min(start + longest, length))
+                data = np.zeros((len(self._kept), len(piece)), np.float32)
+                for where, values, before in zip(rows, block, previous, strict=True):
+                    data[where] = _resample(values, before, length, piece)
+                yield Samples(data)
+            previous = [values[:, -1:] for values in block]
+
+
+def _resample(values: Floats, before: Floats | None, length: int, piece: range) -> Floats:
+    """The columns `piece` of `values` stretched to `length`, by causal linear interpolation."""
+    if values.shape[1] == length:
+        return values[:, piece.start : piece.stop]
+    padded = np.hstack([values[:, :1] if before is None else before, values])
+    positions = (np.array(piece) + 1) * values.shape[1] / length
+    left = np.minimum(positions.astype(int), values.shape[1] - 1)
+    resampled: Floats = padded[:, left] + (padded[:, left + 1] - padded[:, left]) * (
+        positions - left
+    )
+    return resampled
+
+
+def refuse_to_overwrite_recording(output: Path) -> None:
+    """A forgotten argument, as in `--events *.edf`, must not cost a recording."""
+    if output.name.lower().endswith(EDF_SUFFIXES + MNE_SUFFIXES):
+        raise InputError(f"{output}: is named like a recording; give the output another name")

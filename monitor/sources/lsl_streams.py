@@ -1,0 +1,52 @@
+"""Finds LSL streams and reads what they say about themselves."""
+
+from typing import Any
+
+import pylsl
+
+from monitor.sources.base import ChannelInfo, Connected
+from monitor.sources.lsl_config import configure_lsl
+
+MOST_CHANNELS = 1024
+
+
+def find_streams(wait: float = 1.0) -> list[Any]:
+    """Every stream in reach. liblsl's own filters stop at the first match, and fail on quotes."""
+    configure_lsl()
+    return list({info.uid(): info for info in pylsl.resolve_streams(wait)}.values())
+
+
+def text_of(getter: Any) -> str:
+    """A stream's name, type or the like, even if its sender wrote Latin-1."""
+    try:
+        return str(getter())
+    except UnicodeDecodeError as error:
+        return error.object.decode("latin-1")
+
+
+def why_not_eeg(info: Any) -> str | None:
+    if info.channel_format() == pylsl.cf_string or not info.nominal_srate() > 0:
+        return "is a marker stream, with text or no regular rate"
+    if not 1 <= info.channel_count() <= MOST_CHANNELS:
+        return f"has {info.channel_count()} channels, and the limit is 1 to {MOST_CHANNELS}"
+    return None
+
+
+def describe(info: Any) -> Connected:
+    """Read the full description that an inlet fetched. Whatever is missing stays empty."""
+    stream_type = text_of(info.type)
+    # Only a type that tells where the electrodes are says anything about every channel.
+    fallback = stream_type if stream_type.lower() in ("ecog", "seeg", "ieeg") else ""
+    channels = []
+    node = info.desc().child("channels").child("channel")
+    for _ in range(info.channel_count()):
+        label, name, unit, kind = (_child(node, key) for key in ("label", "name", "unit", "type"))
+        kind = fallback or kind if kind.lower() in ("", "eeg") else kind
+        channels.append(ChannelInfo(label or name, unit, kind))
+        node = node.next_sibling("channel")
+    simulated = _child(info.desc(), "simulated") == "true"
+    return Connected(float(info.nominal_srate()), tuple(channels), simulated)
+
+
+def _child(node: Any, key: str) -> str:
+    return text_of(lambda: node.child_value(key)).strip()

@@ -1,0 +1,70 @@
+"""Other vendors' formats, through MNE's readers."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from detectors.arrays import Floats
+from monitor.errors import InputError
+from monitor.sources.base import ChannelInfo, Gap
+from monitor.sources.recording import BLOCK_BYTES, Annotation
+
+_VOLTS = mne.io.constants.FIFF.FIFF_UNIT_V
+_ELECTRODES = ("eeg", "ecog", "seeg", "dbs", "ecg", "eog", "emg")
+
+
+class MneRecording:
+    """A `Recording`, read from disk as it is needed wherever MNE's reader can do that."""
+
+    def __init__(self, path: Path) -> None:
+        # BrainVision's data file has the same suffix as Nihon Kohden's.
+        if path.suffix.lower() == ".eeg" and path.with_suffix(".vhdr").exists():
+            path = path.with_suffix(".vhdr")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                self._raw = raw = mne.io.read_raw(path, preload=False, verbose="warning")
+            except Exception as error:  # MNE's readers raise whatever a bad file leads to.
+                raise _unreadable(error) from None
+        texts = (str(w.message) for w in caught if issubclass(w.category, RuntimeWarning))
+        self.remarks = [" ".join(t.split()) for t in texts if "naming conventions" not in t]
+        self._sfreq = float(raw.info["sfreq"])
+        kinds = raw.get_channel_types()
+        in_volts = [
+            channel["unit"] == _VOLTS and kind in _ELECTRODES
+            for channel, kind in zip(raw.info["chs"], kinds, strict=True)
+        ]
+        self._scales = np.where(in_volts, 1e6, 1.0)
+        self.channels = tuple(
+            ChannelInfo(name, "uV" if volts else "", kind)
+            for name, volts, kind in zip(raw.ch_names, in_volts, kinds, strict=True)
+        )
+        self.rates: tuple[float, ...] = (self._sfreq,) * len(self.channels)
+        self.duration = float(raw.n_times / self._sfreq)
+        self.gaps: tuple[tuple[float, float], ...] = ()
+        date = raw.info["meas_date"]
+        self.start = date and (date + np.timedelta64(int(raw.first_time * 1e6), "us").item())
+        self.start = self.start and self.start.replace(tzinfo=None)
+
+    def annotations(self) -> Iterator[Annotation]:
+        for note in self._raw.annotations:
+            onset = float(note["onset"] - self._raw.first_time)
+            yield Annotation(onset, float(note["duration"]) or None, str(note["description"]))
+
+    def blocks(self, groups: Sequence[Sequence[int]]) -> Iterator[list[Floats] | Gap]:
+        length = max(1, BLOCK_BYTES // (4 * len(self.channels)))
+        for start in range(0, self._raw.n_times, length):
+            try:
+                data = self._raw.get_data(start=start, stop=start + length, verbose="error")
+            except Exception as error:
+                raise _unreadable(error) from None
+            scaled = (data * self._scales[:, None]).astype(np.float32)
+            yield [scaled[list(group)] for group in groups]
+
+
+def _unreadable(error: Exception) -> InputError:
+    cause = " ".join(str(error).split())[:200] or type(error).__name__
+    return InputError(f"MNE cannot read it ({cause}); export the recording as EDF")

@@ -1,0 +1,46 @@
+"""What every reader of recording files offers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Protocol
+
+from detectors.arrays import Floats
+from monitor.sources.base import ChannelInfo, Gap
+
+# Bytes of samples to read at a time.
+BLOCK_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Annotation:
+    onset: float
+    duration: float | None
+    text: str
+
+
+class Recording(Protocol):
+    """Times are seconds since the first sample, gaps included."""
+
+    channels: tuple[ChannelInfo, ...]
+    rates: tuple[float, ...]
+    # Without the gaps.
+    duration: float
+    gaps: tuple[tuple[float, float], ...]
+    # The recording's own clock, with no time zone. None if it is missing or impossible.
+    start: datetime | None
+    remarks: list[str]
+
+    def annotations(self) -> Iterator[Annotation]: ...
+
+    def blocks(self, groups: Sequence[Sequence[int]]) -> Iterator[list[Floats] | Gap]:
+        """Yield the same stretch of time for each group of channels, as channels × times.
+
+        The channels of a group must share one rate. Values are in the channels' own units.
+        """
+        ...
+
+
+def span(recording: Recording) -> float:
+    """The time from the first sample to the end, gaps included."""
+    return recording.duration + sum(end - start for start, end in recording.gaps)

@@ -1,0 +1,27 @@
+"""Writes seizures as SzCORE's tab-separated events file."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import TextIO
+
+from monitor.replay import Detection
+from monitor.text_files import spreadsheet_safe
+
+_HEADER = "onset duration eventType confidence channels dateTime recordingDuration"
+
+
+def write_events(
+    file: TextIO, detections: Sequence[Detection], *, start: datetime | None, span: float
+) -> None:
+    recording = [start.strftime("%Y-%m-%d %H:%M:%S") if start else "n/a", f"{span:.2f}"]
+    rows = [
+        [f"{d.onset:.2f}", f"{d.offset - d.onset:.2f}", "sz", "n/a", _channel_list(d.channels)]
+        for d in detections
+    ] or [["0.00", f"{span:.2f}", "bckg", "n/a", "n/a"]]
+    for row in [_HEADER.split(), *(row + recording for row in rows)]:
+        file.write("\t".join(row) + "\n")
+
+
+def _channel_list(channels: Sequence[str]) -> str:
+    # The format has no quoting, and readers would take a quote for the start of some.
+    return spreadsheet_safe(",".join(c.replace(",", " ").replace('"', "'") for c in channels))

@@ -1,0 +1,1 @@
+"""Scoring the monitor against labelled recordings, and fitting it to them."""
