@@ -1,0 +1,1 @@
+"""The web service, its dashboard, and the `seizure-monitor` command."""

@@ -1,0 +1,45 @@
+"""Runs a ward and its web service until Ctrl-C or SIGTERM."""
+
+import signal
+import socket
+import threading
+from contextlib import suppress
+from functools import partial
+
+import uvicorn
+
+from monitor.commands.common import warn
+from monitor.events import AlarmRaised, Notice, parse_event
+from monitor.ward import Ward
+from server.app import create_app
+from server.listening import address_of
+
+
+def serve(ward: Ward, listener: socket.socket) -> None:
+    config = uvicorn.Config(
+        create_app(ward),
+        log_level="warning",
+        ws="websockets-sansio",
+        ws_max_size=1 << 16,
+        ws_per_message_deflate=False,
+        lifespan="off",
+        timeout_graceful_shutdown=2,
+    )
+    # uvicorn raises the signal again once it has stopped. This lets the ward close after that.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    ward.add_job("console", partial(_echo, ward, ward.log.last_seq))
+    with suppress(KeyboardInterrupt), ward:
+        print(f"Dashboard: {address_of(listener)}", flush=True)
+        uvicorn.Server(config).run([listener])
+
+
+def _echo(ward: Ward, seq: int, stop: threading.Event) -> None:
+    """Show alarms and notices on the console, from a thread that nothing waits for."""
+    while not stop.wait(0.2):
+        for _, text in ward.log.after(seq):
+            event = parse_event(text)
+            seq = event.seq
+            if isinstance(event, AlarmRaised):
+                warn(f"{event.bed}: {event.kind} alarm at {event.time:.0f} s. {event.message}")
+            elif isinstance(event, Notice):
+                warn(f"{event.bed}: {event.text}")
