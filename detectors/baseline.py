@@ -45,10 +45,10 @@ class Baseline:
         n_features: int,
         n_channels: int,
         *,
-        arm_after: int,
-        memory: int,
-        quarantine: int,
-        least_spread: float,
+        arm_after: int = 30,
+        memory: int = 600,
+        quarantine: int = 30,
+        least_spread: float = 0.05,
     ) -> None:
         self._memory = memory
         self._quarantine = quarantine

@@ -26,7 +26,7 @@ class Criteria:
 
     sensitivity: str = "normal"
     # How long a seizure must show when every detector agrees. One alone takes longer.
-    evidence_seconds: float = 5.0
+    evidence_seconds: float = 4.0
     teager_z: float = 2.75
     # Power of a rhythm over the baseline's at its frequency.
     rhythm_ratio: float = 7.5

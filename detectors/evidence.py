@@ -13,11 +13,11 @@ from detectors import rhythm
 from detectors.arrays import Floats, Indices, Mask
 from detectors.baseline import Baseline
 from detectors.criteria import SENSITIVITIES, Criteria
-from detectors.dsp.windows import RecentMean
 from detectors.hmm import FEATURE_SETS, ICTAL, ForwardFilter, StateModel
 from detectors.measurement import Measurements
 from detectors.montage import Montage
 from detectors.quality import Quality
+from detectors.running_z import RunningZ
 from detectors.spectrum import MUSCLE_BAND, bins
 
 DETECTORS = ("teager", "rhythm", "hmm", "si")
@@ -32,12 +32,8 @@ _TEAGER, _POWER, _MUSCLE, _HUM, _SI = range(5)
 _SPECTRUM = slice(5, 5 + rhythm.N_BINS)
 _DELTA_GAMMA = slice(_SPECTRUM.stop, None)
 
-_ARM_AFTER = 30
-_MEMORY = 600
-_QUARANTINE = 30
 # The spread of log Teager energy over 2 s of steady background. A quieter start is luck.
 _LEAST_TEAGER_SPREAD = 0.4
-_LEAST_SI_SPREAD = 0.05
 _SI_AVERAGE = 60
 _SI_RECENT = 5
 _STEEPEST_FALL = 4.0
@@ -83,14 +79,7 @@ class EvidenceCounter:
         self._criteria = criteria
         self._compact = model.features == "compact"
         n_rows = _SPECTRUM.stop + (1 if self._compact else FEATURE_SETS[model.features])
-        self.baseline = Baseline(
-            n_rows,
-            n_channels,
-            arm_after=_ARM_AFTER,
-            memory=_MEMORY,
-            quarantine=_QUARANTINE,
-            least_spread=_LEAST_SI_SPREAD,
-        )
+        self.baseline = Baseline(n_rows, n_channels)
         needed = criteria.evidence_seconds * SENSITIVITIES[criteria.sensitivity]
         weights = np.array([SCALP_WEIGHTS, INTRACRANIAL_WEIGHTS])
         self._weights = weights[montage.intracranial.astype(int)].T / needed
@@ -100,8 +89,8 @@ class EvidenceCounter:
             n_channels, ratio=criteria.rhythm_ratio, ceiling=self._ceiling
         )
         self._filter = ForwardFilter(model, n_channels)
-        self._si_average = RecentMean(_SI_AVERAGE, (n_channels,))
-        self._si_recent = RecentMean(_SI_RECENT, (n_channels,))
+        self._si_average = RunningZ(_SI_AVERAGE, (n_channels,))
+        self._si_recent = RunningZ(_SI_RECENT, (n_channels,))
         self._seconds = np.zeros((len(DETECTORS), n_channels))
         self._levels = np.full((n_rows, n_channels), np.nan)
 
@@ -184,16 +173,9 @@ class EvidenceCounter:
         nothing = np.full(excess.size, -_STEEPEST_FALL)
         if not running:
             return nothing * np.nan, nothing
-        # A few minutes hold few 60 s averages, so their spread comes from that of single
-        # seconds. The second term is the uncertainty of the baseline itself.
-        spread, learned = self.baseline.spread[_SI], np.maximum(self.baseline.count, 1)
-        z_scores = []
-        for mean in (self._si_average, self._si_recent):
-            average = mean(excess)
-            # Windows overlap, so neighbouring seconds are not quite independent.
-            variance = 1.3 * (1 / np.maximum(mean.count, 1) + 1 / learned)
-            z_scores.append(average / (spread * np.sqrt(variance)))
+        spread, learned = self.baseline.spread[_SI], self.baseline.count
+        z = self._si_average(excess, spread, learned)
         # The average stays high for a minute after the coupling has gone.
-        gain = np.minimum(z_scores[0] - self._criteria.si_z, z_scores[1] - 2)
+        gain = np.minimum(z - self._criteria.si_z, self._si_recent(excess, spread, learned) - 2)
         passing = (gain > 0) & self._montage.intracranial
-        return z_scores[0], gain if passing.sum() >= 2 else nothing
+        return z, gain if passing.sum() >= 2 else nothing

@@ -58,7 +58,7 @@ class StateModel:
     def default(cls) -> "StateModel":
         """The model that ships with the package."""
         text = resources.files("detectors").joinpath("default_model.json").read_text("utf-8")
-        return cls.from_dict(json.loads(text))
+        return cls.from_dict(json.loads(text)["hmm"])
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "StateModel":

@@ -14,6 +14,7 @@ from monitor.pipeline import Pipeline
 from monitor.settings import BedSettings
 from monitor.sources.files import FileSource, open_recording
 from monitor.sources.recording import span
+from monitor.text_files import printable
 
 # What EDF+ writes for a start that is not known.
 _UNKNOWN_START = datetime(1985, 1, 1)
@@ -63,6 +64,11 @@ class Replay:
         if last is not None and last.seizure is not None:
             self._set_offset(self.span if last.state == "ictal" else last.seizure.offset)
 
+    def finish(self) -> None:
+        """Run it through, without keeping the events."""
+        for _ in self:
+            pass
+
     def _note(self, event: Event) -> None:
         if isinstance(event, AlarmRaised) and event.kind == "seizure":
             onset, channels = event.onset or 0.0, event.channels or ()
@@ -72,8 +78,3 @@ class Replay:
 
     def _set_offset(self, offset: float) -> None:
         self.detections[-1] = replace(self.detections[-1], offset=offset)
-
-
-def printable(name: object) -> str:
-    """A file's name may hold bytes that are not text."""
-    return str(name).encode(errors="replace").decode()

@@ -58,3 +58,8 @@ def spreadsheet_safe(text: str) -> str:
     """Keep a cell on one line, and keep a spreadsheet from running it as a formula."""
     text = " ".join(text.split())
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def printable(name: object) -> str:
+    """A file's name may hold bytes that are not text."""
+    return str(name).encode(errors="replace").decode()

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from monitor.commands import common, info, lsl, replay
+from monitor.commands import common, info, lsl, replay, validate
 from monitor.errors import InputError
 from monitor.sources.lsl_config import configure_lsl
 from server.listening import listen
@@ -81,7 +81,7 @@ def run(
         serve(ward, listener)
 
 
-for command in (lsl.streams, lsl.play, replay.replay, info.info):
+for command in (lsl.streams, lsl.play, replay.replay, info.info, validate.validate, validate.train):
     app.command()(command)
 
 

@@ -13,11 +13,11 @@ from monitor.commands import common
 from monitor.errors import InputError
 from monitor.events import AlarmRaised, Notice
 from monitor.model_file import Tuning, load_tuning
-from monitor.replay import Replay, printable
+from monitor.replay import Replay
 from monitor.settings import BedSettings, WardSettings
 from monitor.sources.files import refuse_to_overwrite_recording
 from monitor.szcore import write_events
-from monitor.text_files import replacing, spreadsheet_safe
+from monitor.text_files import printable, replacing, spreadsheet_safe
 from monitor.trends import COLUMNS, trend_row
 
 

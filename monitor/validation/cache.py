@@ -1,0 +1,71 @@
+"""Keeps each recording's outcome, so that an interrupted validation resumes."""
+
+import hashlib
+import json
+import os
+import zipfile
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import detectors
+import monitor
+from monitor.model_file import Tuning
+from monitor.replay import Detection
+from monitor.settings import BedSettings
+from monitor.validation.outcome import Outcome, evaluate
+
+_FORMAT_VERSION = 1
+
+
+def default_folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return (Path(base) if base else Path.home() / ".cache") / "seizure-monitor"
+
+
+def entry_for(folder: Path, path: Path, settings: BedSettings, tuning: Tuning) -> Path:
+    """Its name changes with the recording, the settings, the model and the monitor's own code."""
+    # Some formats keep their samples in a second file of the same stem.
+    files = [path, *filter(Path.exists, map(path.with_suffix, (".eeg", ".dat", ".fdt")))]
+    stamps = [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(Path.stat, files)]
+    key = (_code(), path.resolve(), stamps, settings, tuning.criteria, tuning.model.to_dict())
+    return folder / f"v{_FORMAT_VERSION}-{hashlib.sha256(ascii(key).encode()).hexdigest()[:32]}.npz"
+
+
+def load(entry: Path) -> Outcome | None:
+    try:
+        with entry.open("rb") as file, np.load(file, allow_pickle=False) as data:
+            detections = tuple(
+                Detection(**{**d, "channels": tuple(d["channels"])})
+                for d in json.loads(str(data["detections"]))
+            )
+            return Outcome(float(data["span"]), detections, data["times"], data["traces"])
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+def evaluate_and_keep(entry: Path, path: Path, settings: BedSettings, tuning: Tuning) -> Outcome:
+    outcome = evaluate(path, settings, tuning)
+    detections = json.dumps([asdict(detection) for detection in outcome.detections])
+    draft = entry.with_suffix(f".{os.getpid()}.npz")
+    with suppress(OSError):  # Without a cache, only resuming is lost.
+        entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        np.savez(
+            draft,
+            span=outcome.span,
+            detections=detections,
+            times=outcome.times,
+            traces=outcome.traces,
+        )
+        draft.replace(entry)
+    return outcome
+
+
+@cache
+def _code() -> str:
+    folders = (Path(package.__file__ or "").parent for package in (detectors, monitor))
+    sources = (path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))
+    return hashlib.sha256(b"".join(sources)).hexdigest()

@@ -1,0 +1,118 @@
+"""Edakawa's table on the user's data, with our other detectors beside the paper's features."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from detectors import comparators
+from detectors.arrays import Floats
+from detectors.criteria import SENSITIVITIES, Criteria
+from monitor.validation.archive import Case
+from monitor.validation.outcome import TRACES, Outcome
+from monitor.validation.scoring import during, match, ratio
+
+_REFRACTORY = 30.0
+_ROC_POINTS = 100
+
+
+def in_order(case: Case) -> tuple[datetime, str]:
+    """Sorts one subject's recordings. Names decide where dates are placeholders."""
+    return case.start or datetime.min, case.name
+
+
+def compare(results: Sequence[tuple[Case, Outcome]], criteria: Criteria) -> list[dict[str, Any]]:
+    """One row for each feature, over the recordings whose rate carries it."""
+    ordered = sorted(results, key=lambda result: in_order(result[0]))
+    # Alone, a detector must show what two together need.
+    alone = 2 * criteria.evidence_seconds * SENSITIVITIES[criteria.sensitivity]
+    rows = []
+    for row, feature in enumerate(TRACES):
+        traces = [
+            _Trace(case, outcome.times[known], outcome.traces[row, known], criteria)
+            for case, outcome in ordered
+            if (known := np.isfinite(outcome.traces[row])).any()
+        ]
+        threshold = criteria.si_z if feature in comparators.FEATURES else alone
+        threshold = 1.0 if feature == "combined" else threshold
+        rows.append(
+            {
+                "feature": feature,
+                "recordings": len(traces),
+                **roc(
+                    np.concatenate([[], *(t.values[t.ictal] for t in traces)]),
+                    np.concatenate([[], *(t.values[t.interictal] for t in traces)]),
+                ),
+                "fixed": {"threshold": threshold, **_count([(t, threshold, 0) for t in traces])},
+                "first_seizure": _count(_calibrate(traces)),
+            }
+        )
+    return rows
+
+
+def roc(positive: Floats, negative: Floats) -> dict[str, Any]:
+    """The area under the curve, and its points as (false, true) positive rates."""
+    if not positive.size or not negative.size:
+        return {"auc": None, "roc": []}
+    positive, negative = np.sort(positive), np.sort(negative)
+    # Mann–Whitney: the chance that a positive outranks a negative, with ties as halves.
+    below = sum(np.searchsorted(negative, positive, side).mean() for side in ("left", "right"))
+    levels = np.unique(np.quantile(positive, np.linspace(0, 1, _ROC_POINTS), method="nearest"))[
+        ::-1
+    ]
+    rates = [1 - np.searchsorted(values, levels) / values.size for values in (negative, positive)]
+    points = [[0.0, 0.0], *np.column_stack(rates).round(5).tolist(), [1.0, 1.0]]
+    return {"auc": ratio(float(below), 2 * negative.size), "roc": points}
+
+
+def crossings(times: Floats, values: Floats, threshold: float) -> list[float]:
+    """When the values reach the threshold after staying under it for the refractory period."""
+    above = times[values >= threshold]
+    return [float(time) for time in above[np.diff(above, prepend=-np.inf) > _REFRACTORY]]
+
+
+class _Trace:
+    def __init__(self, case: Case, times: Floats, values: Floats, criteria: Criteria) -> None:
+        self.case, self.times, self.values = case, times, values
+        self.ictal = during(times, case.seizures)
+        # A 60 s average is still high after a seizure, which is neither right nor wrong.
+        extended = [(on, off + criteria.postictal_seconds) for on, off in case.seizures]
+        self.interictal = ~during(times, extended)
+
+
+def _calibrate(traces: Sequence[_Trace]) -> list[tuple[_Trace, float, int]]:
+    """The paper's rule: each subject gets the highest threshold that finds their first seizure.
+
+    That seizure is then left out of the count. Subjects without one are left out whole.
+    """
+    thresholds: dict[str, tuple[float, _Trace]] = {}
+    for trace in traces:
+        first = trace.values[during(trace.times, trace.case.seizures[:1])]
+        if first.size and trace.case.subject not in thresholds:
+            thresholds[trace.case.subject] = float(first.max()), trace
+    return [
+        (trace, found[0], int(found[1] is trace))
+        for trace in traces
+        if (found := thresholds.get(trace.case.subject))
+    ]
+
+
+def _count(runs: Sequence[tuple[_Trace, float, int]]) -> dict[str, Any]:
+    """Each run is a trace, its threshold, and how many of its first seizures not to count."""
+    delays: list[float | None] = []
+    n_false = seconds = 0
+    for trace, threshold, spent in runs:
+        found, false = match(crossings(trace.times, trace.values, threshold), trace.case.seizures)
+        delays += found[spent:]
+        n_false += len(false)
+        seconds += int((~trace.ictal).sum())
+    hits = [delay for delay in delays if delay is not None]
+    return {
+        "seizures": len(delays),
+        "detected": len(hits),
+        "sensitivity": ratio(len(hits), len(delays)),
+        "median_delay": round(float(np.median(hits)), 2) if hits else None,
+        "false_detections": n_false,
+        "false_detections_per_hour": ratio(n_false, seconds / 3600),
+    }

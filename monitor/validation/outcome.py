@@ -1,0 +1,56 @@
+"""What the monitor made of one recording. It does not depend on the labels."""
+
+from array import array
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from detectors import comparators
+from detectors.arrays import Floats
+from detectors.decision import Assessment
+from monitor.model_file import Tuning
+from monitor.replay import Detection, Replay
+from monitor.settings import BedSettings
+from monitor.trends import runner_up
+
+TRACES = (*comparators.FEATURES, "teager", "rhythm", "hmm", "combined")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    span: float
+    detections: tuple[Detection, ...]
+    # The end of each second that was evaluated, and TRACES × those seconds.
+    times: Floats
+    traces: Floats
+
+
+def is_evaluated(assessment: Assessment) -> bool:
+    return assessment.state != "learning" and bool(assessment.evidence.evaluated.any())
+
+
+def evaluate(path: Path, settings: BedSettings, tuning: Tuning) -> Outcome:
+    values = array("d")
+    compared: comparators.Comparators | None = None
+
+    def observe(assessment: Assessment) -> None:
+        nonlocal compared
+        evidence = assessment.evidence
+        if compared is None:
+            assert run.pipeline.detector is not None
+            rate = run.pipeline.detector.measurer.front_end.fast_rate
+            compared = comparators.Comparators(rate, len(assessment.channels))
+        z_scores = compared.update(
+            assessment.measurements.clean.fast,
+            usable=evidence.usable,
+            interictal=assessment.state not in ("ictal", "postictal"),
+        )
+        if is_evaluated(assessment):
+            rows = np.vstack([z_scores, evidence.seconds[:3]])[:, evidence.evaluated]
+            values.extend([assessment.time, *map(runner_up, rows), assessment.score])
+
+    run = Replay(path, settings, tuning=tuning, observe=observe)
+    run.finish()
+    table = np.array(values).reshape(-1, 1 + len(TRACES)).T
+    return Outcome(run.span, tuple(run.detections), table[0].copy(), table[1:].astype(np.float32))

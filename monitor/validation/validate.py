@@ -1,0 +1,98 @@
+"""Runs the monitor over labelled recordings and gathers its figures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from monitor.errors import InputError
+from monitor.model_file import load_tuning
+from monitor.settings import WardSettings
+from monitor.text_files import printable
+from monitor.validation import cache, parallel
+from monitor.validation.archive import Case, Skipped
+from monitor.validation.comparison import compare
+from monitor.validation.outcome import Outcome
+from monitor.validation.scoring import Score, by_subject, score, summarise
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Validation:
+    settings: WardSettings
+    results: list[tuple[Case, Outcome]]
+    scores: list[Score]
+    skipped: list[Skipped]
+    resumed: int
+
+    def to_dict(self) -> dict[str, Any]:
+        criteria = load_tuning(self.settings.defaults).criteria
+        pairs = list(zip((case for case, _ in self.results), self.scores, strict=True))
+        return {
+            "version": FORMAT_VERSION,
+            "criteria": asdict(criteria),
+            "overall": summarise(self.scores),
+            "folders": {
+                folder: summarise([one for case, one in pairs if case.folder == folder])
+                for folder in dict.fromkeys(case.folder for case, _ in pairs)
+            },
+            "subjects": {name: summarise(group) for name, group in by_subject(self.scores).items()},
+            "detectors": compare(self.results, criteria),
+            "recordings": [_describe(case, one) for case, one in pairs],
+            "skipped": [asdict(skipped) for skipped in self.skipped],
+        }
+
+
+def validate(
+    cases: Sequence[Case],
+    skipped: Sequence[Skipped],
+    settings: WardSettings,
+    *,
+    jobs: int | None = None,
+    cache_folder: Path | None = None,
+    progress: Callable[[int], None] = lambda done: None,
+) -> Validation:
+    folder = cache_folder or cache.default_folder()
+    outcomes: dict[int, Outcome | InputError] = {}
+    calls = {}
+    for index, case in enumerate(cases):
+        bed = settings.for_bed(case.path.stem)
+        tuning = load_tuning(bed)
+        entry = cache.entry_for(folder, case.path, bed, tuning)
+        if kept := cache.load(entry):
+            outcomes[index] = kept
+        else:
+            calls[index] = (entry, case.path, bed, tuning)
+    resumed, indices = len(outcomes), list(calls)
+    for done, result in parallel.each(cache.evaluate_and_keep, list(calls.values()), jobs=jobs):
+        outcomes[indices[done]] = result
+        progress(len(outcomes))
+
+    results, failed = [], list(skipped)
+    for index, case in enumerate(cases):
+        outcome = outcomes[index]
+        if isinstance(outcome, InputError):
+            failed.append(Skipped(printable(case.path), printable(outcome)))
+        else:
+            results.append((case, outcome))
+    scores = [
+        score(case.subject, case.seizures, o.detections, span=o.span, evaluated=o.times)
+        for case, o in results
+    ]
+    return Validation(settings, results, scores, failed, resumed)
+
+
+def _describe(case: Case, one: Score) -> dict[str, Any]:
+    return {
+        "file": printable(case.path),
+        "subject": case.subject,
+        "labels": case.labels and case.labels.origin,
+        "seconds": one.span,
+        "seconds_evaluated": one.evaluated,
+        "seizures": [
+            {"onset": onset, "offset": offset, "delay": None if delay is None else round(delay, 2)}
+            for (onset, offset), delay in zip(case.seizures, one.delays, strict=True)
+        ],
+        "false_alarms": one.false_alarms,
+    }
