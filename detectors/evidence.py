@@ -11,6 +11,7 @@ import numpy as np
 
 from detectors import rhythm
 from detectors.arrays import Floats, Indices, Mask
+from detectors.artefacts import Excess, explain, unplugged
 from detectors.baseline import Baseline
 from detectors.criteria import SENSITIVITIES, Criteria
 from detectors.hmm import FEATURE_SETS, ICTAL, ForwardFilter, StateModel
@@ -39,9 +40,6 @@ _SI_RECENT = 5
 _STEEPEST_FALL = 4.0
 # On a channel that cannot be judged, evidence only fades.
 _FADE = 0.25
-_CHEWING = 8.0
-_LOG_MUSCLE = np.log(4)
-_LOG_NEW_HUM = np.log(100)
 
 
 @dataclass(frozen=True)
@@ -95,13 +93,17 @@ class EvidenceCounter:
         self._levels = np.full((n_rows, n_channels), np.nan)
 
     def update(self, measured: Measurements) -> Evidence:
-        usable = measured.quality < Quality.POPPING
         power = measured.spectrum[bins(1.5, 30)].sum(axis=0)
-        self._levels = np.where(usable, self._to_levels(measured, power), np.nan)
-        excess = self._levels - self.baseline.centre
+        smoothed = rhythm.smooth(measured.spectrum)
+        levels = self._to_levels(measured, power, smoothed)
+        excess = levels - self.baseline.centre
+        above = Excess(excess[_TEAGER], excess[_MUSCLE], excess[_HUM], smoothed, excess[_SPECTRUM])
+        quality = np.maximum(measured.quality, Quality.MAINS * unplugged(measured, above))
+        usable = quality < Quality.POPPING
+        levels[:, ~usable] = excess[:, ~usable] = np.nan
+        self._levels = levels
         armed = self.baseline.armed
         evaluated = usable & armed
-        scalp = ~self._montage.intracranial
 
         observation = excess[_DELTA_GAMMA]
         if self._compact:
@@ -111,32 +113,29 @@ class EvidenceCounter:
         spread = np.maximum(self.baseline.spread[_TEAGER], _LEAST_TEAGER_SPREAD)
         teager_gain = excess[_TEAGER] / spread - self._criteria.teager_z
 
-        normal = rhythm.normal_rhythm(
-            measured.spectrum, scalp=scalp & usable, posterior=self._montage.posterior
-        )
-        muscle = scalp & (excess[_MUSCLE] > np.maximum(excess[_TEAGER], _LOG_MUSCLE))
-        chewing = muscle & (measured.burstiness > _CHEWING)
-        unplugged = (excess[_HUM] > _LOG_NEW_HUM) & (measured.clean.hum_ratio > 1)
-        # Muscle alone takes twice as long, but does alarm: it may be a tonic seizure.
-        most = np.where(normal | chewing | unplugged, -0.5, np.where(muscle, 0.5, 1))
+        explained = explain(measured, above, self._montage, evaluated)
 
-        gains = np.array([teager_gain, teager_gain, 5 * states[ICTAL] - 4, si_gain])
-        gains = np.where(evaluated, np.clip(gains, -_STEEPEST_FALL, most), -_FADE)
         rhythm_before = self._seconds[1]
-        self._seconds = np.clip(self._seconds + gains, 0, self._ceiling)
-        self._seconds[1] = self._rhythm.update(
-            measured.spectrum, excess[_SPECTRUM], usable=evaluated, normal=normal
+        rhythm_now = self._rhythm.update(
+            excess[_SPECTRUM], usable=evaluated, innocent=explained.innocent
         )
-        rhythmic = (self._seconds[1] >= rhythm_before) & (rhythm_before >= 2)
+        growing = rhythm_now >= rhythm_before
+        # Patients chew and tense up in seizures too, so an artefact explains no rhythm's energy.
+        limit = np.where(growing & (rhythm_now > 1) & ~explained.normal, 1, explained.energy_limit)
+        gains = np.array([teager_gain, teager_gain, 5 * states[ICTAL] - 4, si_gain])
+        gains = np.where(evaluated, np.clip(gains, -_STEEPEST_FALL, limit), -_FADE)
+        self._seconds = np.clip(self._seconds + gains, 0, self._ceiling)
+        self._seconds[1] = rhythm_now
+        # The clonic phase of a convulsion looks like chewing, so that ends no seizure.
+        active = (growing & (rhythm_before >= 2)) | ((teager_gain > 0) & ~explained.normal)
         return Evidence(
-            quality=np.where(usable & muscle, Quality.MUSCLE, measured.quality),
+            quality=np.where(explained.muscle, Quality.MUSCLE, quality),
             usable=usable,
             armed=armed,
             evaluated=evaluated,
             seconds=self._seconds,
             score=np.where(evaluated, (self._weights * self._seconds).sum(axis=0), 0),
-            # The clonic phase of a convulsion looks like chewing, so that ends no seizure.
-            active=evaluated & (rhythmic | ((teager_gain > 0) & ~normal & ~unplugged)),
+            active=evaluated & active,
             log_teager_ratio=excess[_TEAGER],
             power=power,
             log_power_ratio=excess[_POWER],
@@ -154,14 +153,14 @@ class EvidenceCounter:
         self._seconds = np.zeros_like(self._seconds)
         self._rhythm.reset()
 
-    def _to_levels(self, measured: Measurements, power: Floats) -> Floats:
+    def _to_levels(self, measured: Measurements, power: Floats, smoothed: Floats) -> Floats:
         rows = [
             measured.teager,
             power,
             measured.spectrum[bins(*MUSCLE_BAND)].sum(axis=0),
             measured.clean.hum,
             power,  # Holds the place of SI, which takes no logarithm.
-            rhythm.smooth(measured.spectrum),
+            smoothed,
             measured.delta_gamma,
         ]
         levels: Floats = np.log(np.maximum(np.vstack(rows, dtype=np.float32), 1e-35))

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from detectors.arrays import Floats, Mask
+
+Region = Literal["polar", "frontal", "posterior"]
+Side = Literal["left", "right"]
 
 
 @dataclass(frozen=True)
@@ -19,8 +23,9 @@ class Derivation:
     intracranial: bool = False
     # What could disturb it without a seizure: its electrodes, or the eyes.
     sources: tuple[str, ...] = ()
-    # Over the parietal or occipital scalp, where alpha rhythm belongs.
-    posterior: bool = False
+    # On the scalp: at the eyes, next to that, or at the back, where alpha rhythm belongs.
+    region: Region | None = None
+    side: Side | None = None
 
 
 class Montage:
@@ -37,7 +42,11 @@ class Montage:
             raise ValueError(f"a derivation names an input outside the {n_inputs} given")
         self.averaged: Mask = np.array([d.averaged for d in derivations])
         self.intracranial: Mask = np.array([d.intracranial for d in derivations])
-        self.posterior: Mask = np.array([d.posterior for d in derivations])
+        self.polar: Mask = np.array([d.region == "polar" for d in derivations])
+        self.frontal: Mask = np.array([d.region == "frontal" for d in derivations])
+        self.posterior: Mask = np.array([d.region == "posterior" for d in derivations])
+        self.left: Mask = np.array([d.side == "left" for d in derivations])
+        self.right: Mask = np.array([d.side == "right" for d in derivations])
         self._sources = [d.sources or (d.name,) for d in derivations]
         self._free_of = {
             source: np.array([source not in sources for sources in self._sources])

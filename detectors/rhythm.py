@@ -13,12 +13,6 @@ _SEARCHED = bins(2.5, 25)
 # A rhythm stands out from the spectrum 2 Hz to either side by this factor. Broad noise does not.
 _FLANK = 4
 _LOG_PROMINENCE = 1.0
-_SLOW_WAVES = bins(0.5, 2)
-# Alpha rhythm, mu rhythm and sleep spindles.
-_NORMAL = bins(8, 15)
-_AROUND_NORMAL = bins(4, 20)
-_NORMAL_SHARE = 0.75
-_SLOPE = (FREQUENCIES**2).astype(np.float32)[:, None]
 _STEEPEST_FALL = 2.0
 _FADE = 0.25
 
@@ -31,17 +25,6 @@ def smooth(power: Floats) -> Floats:
     below = np.concatenate([power[:1], power[: N_BINS - 1]])
     smoothed: Floats = (below + power[:N_BINS] + power[1 : N_BINS + 1]) / 3
     return smoothed
-
-
-def normal_rhythm(power: Floats, *, scalp: Mask, posterior: Mask) -> Mask:
-    """The `scalp` channels that are ruled by 8–15 Hz, unless it is far stronger at the front."""
-    weighted = power * _SLOPE
-    inside = weighted[_NORMAL].sum(axis=0)
-    behind = inside.max(where=scalp & posterior, initial=0)
-    if 0 < 2 * behind < inside.max(where=scalp, initial=0):
-        return np.zeros_like(scalp)
-    ruled: Mask = scalp & (inside > _NORMAL_SHARE * weighted[_AROUND_NORMAL].sum(axis=0))
-    return ruled
 
 
 @kernel
@@ -67,21 +50,15 @@ class RhythmTracker:
         self._ceiling = ceiling
         self._paths = np.zeros((_SEARCHED.stop - _SEARCHED.start, n_channels))
 
-    def update(self, power: Floats, excess: Floats, *, usable: Mask, normal: Mask) -> Floats:
-        """Take a spectrum, and the log of its `smooth` form less the baseline's; return seconds.
+    def update(self, excess: Floats, *, usable: Mask, innocent: Mask) -> Floats:
+        """Take the log of a `smooth` spectrum less the baseline's; return each channel's seconds.
 
-        Between 8 and 15 Hz, the channels `normal` earn nothing.
+        The frequencies × channels that are `innocent` earn nothing.
         """
         low, high = _SEARCHED.start, _SEARCHED.stop
         flanks = (excess[low - _FLANK : high - _FLANK] + excess[low + _FLANK : high + _FLANK]) / 2
         gains = excess[_SEARCHED] - np.maximum(self._log_ratio, flanks + _LOG_PROMINENCE)
-        np.clip(gains, -_STEEPEST_FALL, 1, out=gains)
-        # Blinks, chewing and slow waves have harmonics, but those are less steep than the wave.
-        weighted = power * _SLOPE
-        harmonic = weighted[_SEARCHED] < weighted[_SLOW_WAVES].max(axis=0)
-        # One bin more on each side, because smoothing spreads a peak.
-        harmonic[_NORMAL.start - low - 2 : _NORMAL.stop - low + 2] |= normal
-        np.minimum(gains, -0.5, out=gains, where=harmonic)
+        np.clip(gains, -_STEEPEST_FALL, np.where(innocent[_SEARCHED], -0.5, 1), out=gains)
         _follow(gains, usable, self._ceiling, self._paths)
         seconds: Floats = self._paths.max(axis=0)
         return seconds

@@ -42,10 +42,10 @@ class Spectrum:
 
 
 class Burstiness:
-    """Upper over lower quartile of 30–45 Hz power among the eighths of the last 2 s, every second.
+    """How unevenly 30–45 Hz power is spread over the eighths of the last 2 s, every second.
 
-    Background and a tonic contraction give about 2. Chewing, which rests between bites, gives
-    far more.
+    It is their upper quartile over their second lowest. Background and a tonic contraction give
+    about 4. Chewing, which rests between bites, gives far more.
     """
 
     _PIECES = 16
@@ -64,5 +64,5 @@ class Burstiness:
     def _ratio(self, window: Floats) -> Floats:
         pieces = window[len(window) % self._PIECES :].reshape(self._PIECES, -1, self._n_channels)
         power = np.sort(pieces.sum(axis=1), axis=0)
-        ratio: Floats = power[3 * self._PIECES // 4] / (power[self._PIECES // 4 - 1] + 1e-30)
+        ratio: Floats = power[3 * self._PIECES // 4] / (power[1] + 1e-30)
         return ratio

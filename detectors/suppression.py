@@ -14,6 +14,8 @@ _GENERALISED_SHARE = 0.8
 _LONGEST_INTERRUPTION = 3.0
 # Some patients' normal EEG is under the microvolt limit, so the power must also have halved.
 _LOG_HALF = math.log(0.5)
+# Whatever a fitted model calls suppression, the amplitude must have halved.
+_LOG_QUARTER = math.log(0.25)
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class SuppressionTracker:
     ) -> Suppression | None:
         """Take a postictal second. Without trusted units, `microvolts` is None."""
         flat = evidence.armed & (evidence.quality == Quality.FLAT)
-        low = evidence.states[SUPPRESSION] > 0.5
+        low = (evidence.states[SUPPRESSION] > 0.5) & (evidence.log_power_ratio < _LOG_QUARTER)
         if microvolts is not None:
             # A sine has a mean square of an eighth of its peak-to-peak amplitude squared.
             under = evidence.power < microvolts**2 / 8

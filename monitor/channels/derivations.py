@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from detectors.montage import Derivation, Montage
-from monitor.channels.labels import EARS, Label, is_scalp, position
+from detectors.montage import Derivation, Montage, Region, Side
+from monitor.channels.labels import EARS, Label, is_scalp, position, split_contact
 
 _BANANA = (
     "FP1 F7 T7 P7 O1",
@@ -27,7 +27,11 @@ _FEWEST_PAIRS = 4
 # With this many pairs the head is covered, and a dense cap's other electrodes add only noise.
 _FULL_COVER = 12
 _EYES = ("FP1", "FP2", "FPZ")
-_POSTERIOR = ("P3", "PZ", "P4", "PO3", "POZ", "PO4", "O1", "OZ", "O2")
+_REGIONS: dict[Region, set[str]] = {
+    "polar": set(_EYES),
+    "frontal": {"F9", "F7", "F3", "FZ", "F4", "F8", "F10"},
+    "posterior": {"P3", "PZ", "P4", "PO3", "POZ", "PO4", "O1", "OZ", "O2"},
+}
 
 
 def choose_montage(labels: Sequence[Label], intracranial: Sequence[bool]) -> Montage:
@@ -103,5 +107,12 @@ def _on_scalp(name: str, plus: int, minus: int | None, sites: tuple[str, ...]) -
         plus,
         minus,
         sources=tuple("eyes" if site in _EYES else site for site in sites),
-        posterior=any(site in _POSTERIOR for site in sites),
+        region=next((region for region, members in _REGIONS.items() if members & set(sites)), None),
+        side=_side(sites),
     )
+
+
+def _side(sites: tuple[str, ...]) -> Side | None:
+    """Odd numbers are on the left."""
+    parities = {contact[1] % 2 for site in sites if (contact := split_contact(site))}
+    return None if len(parities) != 1 else "left" if parities.pop() else "right"

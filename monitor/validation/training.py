@@ -21,9 +21,9 @@ Result = TypeVar("Result")
 
 # Values of `evidence_seconds` to try.
 THRESHOLDS = (3.0, 3.5, 4.0, 4.5, 5.0, 6.0, 7.5, 10.0)
-# In false alarms: a miss costs three, and each minute of delay one.
+# In false alarms: a miss costs three, and a delay of five minutes is as bad as a miss.
 _MISS_COST = 3.0
-_DELAY_COST = 1 / 60
+_DELAY_COST = _MISS_COST / 300
 _MOST_FOLDS = 12
 # Below this, SI did not see the first seizure, and a threshold there would only add noise.
 _LEAST_SI_Z = 3.0
@@ -135,12 +135,12 @@ class Trainer:
         )
 
     def _cheapest(self, table: Sequence[dict[float, Score]]) -> float:
-        """Without a seizure to lose, the highest threshold would always win."""
-        if not any(row[THRESHOLDS[0]].delays for row in table):
-            return min(THRESHOLDS, key=lambda threshold: abs(threshold - self._default))
+        """The present threshold moves only as far as saves a false alarm's worth."""
         costs = {threshold: cost([row[threshold] for row in table]) for threshold in THRESHOLDS}
-        # Little data shows few false alarms, so take the highest that is within one of the best.
-        return max(threshold for threshold in costs if costs[threshold] < min(costs.values()) + 1)
+        good = [threshold for threshold in costs if costs[threshold] < min(costs.values()) + 1]
+        # Without a seizure to lose, the highest threshold would always win.
+        candidates = good if any(row[THRESHOLDS[0]].delays for row in table) else THRESHOLDS
+        return min(candidates, key=lambda threshold: abs(threshold - self._default))
 
     def _fit(self, observed: dict[Case, Observed], cases: Sequence[Case]) -> StateModel:
         return fit([stretch for case in cases for stretch in observed[case].stretches], self._prior)

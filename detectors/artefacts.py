@@ -1,0 +1,109 @@
+"""Recognises what raises the scalp EEG's energy without a seizure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from detectors.arrays import Floats, Mask
+from detectors.measurement import Measurements
+from detectors.montage import Montage
+from detectors.quality import lower_median
+from detectors.spectrum import FREQUENCIES, MUSCLE_BAND, bins
+
+# Alpha rhythm, mu rhythm and sleep spindles, with the width of a spectral peak.
+NORMAL_RHYTHMS = (7.5, 16.0)
+_AROUND_NORMAL = (4.0, 20.0)
+_NORMAL_SHARE = 0.7
+
+_LOG_MUSCLE = np.log(4)
+# The brain's spectrum falls steeply from 5–15 Hz to 30–45 Hz. That of muscle does not.
+_FLAT_SPECTRUM = 0.3
+_WIDESPREAD = 0.75
+_CHEWING = 10.0
+_LOG_NEW_HUM = np.log(100)
+# The most of the eyes' power that reaches the next derivations, and the others.
+_EYES_FRONTAL, _EYES_ELSEWHERE = 1.0, 0.05
+_SLOPE = (FREQUENCIES**2).astype(np.float32)[:, None]
+
+
+@dataclass(frozen=True)
+class Excess:
+    """How far each channel is above its baseline, as log ratios."""
+
+    teager: Floats
+    muscle: Floats
+    hum: Floats
+    # The first rows of FREQUENCIES: the smoothed spectrum, and its log ratio.
+    smoothed: Floats
+    spectrum: Floats
+
+
+@dataclass(frozen=True)
+class Explanation:
+    muscle: Mask
+    # Ruled by a normal rhythm. That may go on for hours, so it must not keep a seizure going.
+    normal: Mask
+    # The most evidence that each channel's energy may earn in this second.
+    energy_limit: Floats
+    # FREQUENCIES × channels: peaks that are no evidence of a seizure.
+    innocent: Mask
+
+
+def unplugged(measured: Measurements, excess: Excess) -> Mask:
+    """An open input gives new hum and new noise. Hum alone leaves the EEG readable."""
+    humming: Mask = (excess.hum > _LOG_NEW_HUM) & (measured.clean.hum_ratio > 1)
+    return humming & _noisy(measured.spectrum, excess) if humming.any() else humming
+
+
+def explain(measured: Measurements, excess: Excess, montage: Montage, usable: Mask) -> Explanation:
+    """What else than a seizure could account for this second, on the `usable` channels."""
+    scalp = usable & ~montage.intracranial
+    power = measured.spectrum
+    # Blinks, chewing and slow waves have harmonics, but those are less steep than the wave.
+    steepness = power * _SLOPE
+    innocent = steepness < steepness[bins(0.5, 2)].max(axis=0)
+    if not scalp.any():
+        return Explanation(scalp, scalp, np.ones(scalp.size), innocent)
+
+    normal = _normal_rhythm(excess, montage, scalp)
+    innocent[bins(*NORMAL_RHYTHMS)] |= normal
+    slow = scalp & (steepness[bins(0.5, 4)].sum(axis=0) > steepness[bins(4.5, 15)].sum(axis=0))
+
+    ocular = np.zeros_like(scalp)
+    if (eyes := scalp & montage.polar).sum() >= 2:
+        reach = np.where(montage.frontal, _EYES_FRONTAL, _EYES_ELSEWHERE) * (scalp & ~eyes)
+        # The weakest, because the eyes move together.
+        innocent |= power < power[:, eyes].min(axis=1, keepdims=True) * reach
+        ocular = measured.teager < measured.teager[eyes].min() * reach
+
+    muscle = scalp & _noisy(power, excess)
+    limit = np.ones(scalp.size)
+    if muscle.any():
+        # Steady muscle all over the head may be a tonic seizure. It takes longer, but alarms.
+        limit[muscle] = 0.5 if muscle.sum() >= _WIDESPREAD * scalp.sum() else 0.25
+        if lower_median(measured.burstiness[muscle]) > _CHEWING:
+            limit[muscle] = -0.5
+    limit[slow] = np.minimum(limit[slow], 0)
+    limit[normal | ocular] = -0.5
+    return Explanation(muscle, normal, limit, innocent)
+
+
+def _noisy(power: Floats, excess: Excess) -> Mask:
+    """Channels with new power at 30–45 Hz that the brain's own rhythms do not account for."""
+    flat = power[bins(*MUSCLE_BAND)].mean(axis=0) > _FLAT_SPECTRUM * power[bins(5, 15)].mean(axis=0)
+    noisy: Mask = (excess.muscle > _LOG_MUSCLE) & (flat | (excess.muscle > excess.teager))
+    return noisy
+
+
+def _normal_rhythm(excess: Excess, montage: Montage, scalp: Mask) -> Mask:
+    """Channels whose new power is mostly at 8–15 Hz, if that has the field of a normal rhythm."""
+    rise = excess.smoothed * np.fmax(1 - 2 * np.exp(-np.fmax(excess.spectrum, 0)), 0) * scalp
+    inside = rise[bins(*NORMAL_RHYTHMS)].sum(axis=0)
+    # Normal rhythms show at the back of the head, and on both sides.
+    strongest = montage.corroborated(inside)
+    for region in (montage.posterior, montage.left, montage.right):
+        seen = scalp & region
+        if seen.any() and inside[seen].max() < strongest / 2:
+            return np.zeros_like(scalp)
+    ruled: Mask = inside > _NORMAL_SHARE * rise[bins(*_AROUND_NORMAL)].sum(axis=0)
+    return ruled
