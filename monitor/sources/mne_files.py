@@ -1,7 +1,10 @@
 """Other vendors' formats, through MNE's readers."""
 
+import math
+import re
 import warnings
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import mne
@@ -14,6 +17,7 @@ from monitor.sources.recording import BLOCK_BYTES, Annotation
 
 _VOLTS = mne.io.constants.FIFF.FIFF_UNIT_V
 _ELECTRODES = ("eeg", "ecog", "seeg", "dbs", "ecg", "eog", "emg")
+_JOIN = re.compile("boundary$|^New Segment|^BAD_ACQ_SKIP")
 
 
 class MneRecording:
@@ -37,6 +41,9 @@ class MneRecording:
             channel["unit"] == _VOLTS and kind in _ELECTRODES
             for channel, kind in zip(raw.info["chs"], kinds, strict=True)
         ]
+        if path.suffix.lower() == ".eeg":
+            # MNE gives all of Nihon Kohden's inputs in volts, but types FZ, CZ and PZ as misc.
+            kinds, in_volts = [""] * len(kinds), [True] * len(kinds)
         self._scales = np.where(in_volts, 1e6, 1.0)
         self.channels = tuple(
             ChannelInfo(name, "uV" if volts else "", kind)
@@ -48,6 +55,15 @@ class MneRecording:
         date = raw.info["meas_date"]
         self.start = date and (date + np.timedelta64(int(raw.first_time * 1e6), "us").item())
         self.start = self.start and self.start.replace(tzinfo=None)
+        onsets = (note.onset for note in self.annotations() if _JOIN.search(note.text))
+        # Some readers put a join on its first sample, and some half a sample before.
+        joins = {math.ceil(onset * self._sfreq - 0.25) for onset in onsets}
+        self._joins = sorted(join for join in joins if 0 < join < raw.n_times)
+        if self._joins:
+            self.remarks.append(
+                f"Separate stretches are joined at {self._joins[0] / self._sfreq:g} s, and later "
+                "times leave out the pauses. Export it as EDF+ to keep them."
+            )
 
     def annotations(self) -> Iterator[Annotation]:
         for note in self._raw.annotations:
@@ -56,12 +72,16 @@ class MneRecording:
 
     def blocks(self, groups: Sequence[Sequence[int]]) -> Iterator[list[Floats] | Gap]:
         length = max(1, BLOCK_BYTES // (4 * len(self.channels)))
-        for start in range(0, self._raw.n_times, length):
+        # MNE's Nihon Kohden reader fails on a read across a join.
+        edges = sorted({*range(0, self._raw.n_times, length), *self._joins, self._raw.n_times})
+        for start, stop in pairwise(edges):
             try:
-                data = self._raw.get_data(start=start, stop=start + length, verbose="error")
+                data = self._raw.get_data(start=start, stop=stop, verbose="error")
             except Exception as error:
                 raise _unreadable(error) from None
             scaled = (data * self._scales[:, None]).astype(np.float32)
+            if start in self._joins:
+                scaled[:, 0] = np.nan  # So that the filters see no step.
             yield [scaled[list(group)] for group in groups]
 
 
