@@ -1,0 +1,49 @@
+"""Runs the command line: in this process for speed, or as a real one."""
+
+import contextlib
+import io
+import json
+import sys
+from dataclasses import dataclass
+from unittest.mock import patch
+
+from server.cli import main
+
+COMMAND = [sys.executable, "-m", "server"]
+
+
+@dataclass(frozen=True)
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    @property
+    def events(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    @property
+    def refusal(self):
+        """The one line that bad input gets."""
+        assert (self.status, self.out) == (2, "")
+        [line] = self.err.splitlines()
+        return line
+
+
+def command(*arguments):
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        patch.object(sys, "argv", ["seizure-monitor", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            status = stop.code or 0
+    return Result(status, out.getvalue(), err.getvalue())

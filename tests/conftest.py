@@ -1,0 +1,34 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from monitor.sources.lsl_config import configure_lsl
+from tests.served_ward import served_ward
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+# Before anything loads liblsl: tests and their child processes reach this machine only.
+os.environ.pop("LSLAPICFG", None)
+configure_lsl()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def private_cache(tmp_path_factory):
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Nothing may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture
+def served():
+    with served_ward() as served:
+        yield served

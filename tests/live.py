@@ -1,0 +1,50 @@
+"""Talks to a running monitor, and waits for conditions."""
+
+import json
+import time
+
+from websockets.sync.client import connect
+
+PATIENCE = 90
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.02)
+    return result
+
+
+def socket_of(url, path="/api/v1/events", **options):
+    return connect(url.replace("http", "ws", 1) + path, proxy=None, max_queue=None, **options)
+
+
+class Listener:
+    """Keeps the messages that it has read."""
+
+    def __init__(self, socket):
+        self._socket = socket
+        self.messages = []
+
+    def until(self, condition=lambda message: True, **fields):
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            message = json.loads(self._socket.recv(PATIENCE))
+            self.messages.append(message)
+            if fields.items() <= message.items() and condition(message):
+                return message
+        raise AssertionError(f"no message with {fields} among {self.events}")
+
+    def until_time(self, seconds):
+        self.until(lambda m: m["beds"] and m["beds"][0]["time"] >= seconds, type="heartbeat")
+
+    def until_said(self, words):
+        return self.until(lambda m: words in m.get("message", "") + m.get("text", ""))
+
+    @property
+    def events(self):
+        return [message for message in self.messages if "seq" in message]
+
+    def alarms(self, kind):
+        return [e for e in self.events if e["type"] == "alarm" and e["kind"] == kind]

@@ -1,0 +1,156 @@
+"""What streams do to timestamps and samples, without a network."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from monitor.ring import Feed, RingBuffer
+from monitor.sources.base import ChannelInfo, Connected, Gap, Lost, Remark, Samples
+from monitor.sources.timestamps import GapFinder, RateCheck
+from tests.eeg import alarms, feed, monitor, notices, simulated, states
+
+COUNTED = np.arange(3000) / 100
+AFTER = COUNTED >= 10
+JITTER = np.random.default_rng(0).uniform(-0.04, 0.04, 3000)
+
+
+def found(stamps, chunk):
+    """Each gap as (samples before it, seconds), and the remarks. No sample may be lost."""
+    finder, data = GapFinder(100), np.arange(stamps.size)[None]
+    passed, gaps, remarks = [], [], []
+    for start in range(0, stamps.size, chunk):
+        for item in finder.update(data[:, start : start + chunk], stamps[start : start + chunk]):
+            if isinstance(item, Samples):
+                passed += item.data[0].tolist()
+            elif isinstance(item, Remark):
+                remarks.append(item.text)
+            else:
+                gaps.append((len(passed), round(item.seconds, 1)))
+    assert passed == list(range(len(passed)))
+    assert len(passed) >= stamps.size - 200
+    return gaps, remarks
+
+
+@pytest.mark.parametrize("chunk", [1, 7, 100, 3000])
+@pytest.mark.parametrize(
+    ("stamps", "gaps"),
+    [
+        pytest.param(COUNTED + JITTER, [], id="jitter"),
+        pytest.param(COUNTED + 1.8e9, [], id="Unix time"),
+        pytest.param(COUNTED * 1.0004, [], id="a true rate just off"),
+        pytest.param(COUNTED + 2 * AFTER, [(1000, 2)], id="dropout"),
+        pytest.param(COUNTED + 2 * AFTER + 3 * (COUNTED >= 10.1), [(1000, 2), (1010, 3)], id="two"),
+        pytest.param(COUNTED - 500 * AFTER, [], id="backwards"),
+        pytest.param(COUNTED - 5 * AFTER * (COUNTED < 12), [], id="back and forth"),
+        pytest.param(np.floor(COUNTED) + COUNTED * 1e-4, [], id="bursts stamped on arrival"),
+        pytest.param(np.ceil(COUNTED / 2 + 1e-9) * 2, [], id="one stamp a burst"),
+        pytest.param(0 * COUNTED, [], id="all zero"),
+        pytest.param(np.where(AFTER, np.nan, COUNTED), [], id="not numbers"),
+    ],
+)
+def test_only_lost_samples_are_gaps(stamps, gaps, chunk):
+    assert found(stamps, chunk) == (gaps, [])
+
+
+def test_a_jump_of_days_is_a_change_of_clock_and_is_announced():
+    gaps, [remark] = found(COUNTED + 3 * 86400 * AFTER, 10)
+    assert (gaps, "clock jumped" in remark) == ([], True)
+
+
+@pytest.mark.parametrize(
+    ("stamps", "rate"),
+    [(COUNTED * 100 / 55, 55), (COUNTED * 1.0004, None), (COUNTED + 2 * AFTER, None)],
+)
+def test_only_a_steadily_wrong_rate_is_corrected(stamps, rate):
+    check = RateCheck(100)
+    assert next(filter(None, map(check.update, np.split(stamps, 300))), None) == rate
+
+
+@given(st.lists(st.integers(0, 25), max_size=20))
+def test_the_ring_holds_the_latest_samples(sizes):
+    ring, data = RingBuffer(2, 10), np.arange(2 * sum(sizes)).reshape(2, -1)
+    for chunk in np.split(data, np.cumsum(sizes, dtype=int), axis=1):
+        ring.write(chunk)
+    start = max(0, sum(sizes) - 10)
+    np.testing.assert_array_equal(ring.read(start, sum(sizes)), data[:, start:])
+    with pytest.raises(IndexError):
+        ring.read(start - 1, start)
+
+
+def test_an_overrun_is_counted_and_becomes_a_gap_of_its_length():
+    buffer, connected = Feed(seconds=1), Connected(100, (ChannelInfo("C3"),))
+    buffer.put(connected)
+    for chunk in np.split(np.arange(350)[None], 7, axis=1):
+        buffer.put(Samples(chunk))
+    assert (buffer.get(0), buffer.get(0), buffer.overrun_samples) == (connected, Gap(2.5), 250)
+    assert buffer.get(0).data.tolist() == [list(range(250, 350))]
+    assert buffer.get(0) is None
+
+
+@pytest.fixture(params=[False, True], ids=["scalp", "intracranial"])
+def eeg(request):
+    return simulated(140, intracranial=request.param, first_seizure=120)
+
+
+def seizure_times(events):
+    return [alarm.time for alarm in alarms(events)]
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 3e38, 1e12, 0])
+@pytest.mark.parametrize("where", ["scattered", "a stretch", "one channel"])
+def test_bad_samples_neither_alarm_nor_spoil_the_next_seizure(eeg, value, where):
+    data, during = eeg.data.copy(), (eeg.times > 50) & (eeg.times < 70)
+    if where == "scattered":
+        data[(np.random.default_rng(0).random(data.shape) < 0.002) & during] = value
+    else:
+        data[slice(None) if where == "a stretch" else 2, during] = value
+    expected = pytest.approx(seizure_times(monitor(eeg)), abs=2)
+    assert seizure_times(monitor(eeg.but(data=data))) == expected
+
+
+def test_gaps_with_jumps_in_level_neither_alarm_nor_shift_time(eeg):
+    items = [eeg.connected, eeg.cut(0, 40)]
+    for start in range(40, 100, 3):
+        piece = eeg.cut(start + 0.5, start + 3)
+        items += [Gap(0.5), piece.plus(start * 1000 * np.arange(len(eeg.data))[:, None])]
+    events = feed([*items, Gap(2), eeg.cut(102)])
+    assert seizure_times(events) == pytest.approx(seizure_times(monitor(eeg)), abs=2)
+
+
+def reconnected(first, second):
+    return feed([first.connected, first, Lost("Gone."), Gap(20), second.connected, second])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda eeg: eeg,
+        lambda eeg: eeg.but(data=eeg.data / 1e6, unit="V"),
+        lambda eeg: eeg.but(data=eeg.data[:, ::2], sfreq=eeg.sfreq / 2),
+        lambda eeg: eeg.but(data=eeg.data[::-1], labels=eeg.labels[::-1]),
+        lambda eeg: eeg.but(data=eeg.data[:-1], labels=eeg.labels[:-1]),
+    ],
+    ids=["the same", "another unit", "another rate", "another order", "a channel fewer"],
+)
+def test_the_baseline_survives_a_reconnection_with_the_same_channels(eeg, change):
+    events = reconnected(eeg.cut(0, 90), change(eeg.cut(110)))
+    assert states(events)[:4] == ["learning", "interictal", "no_signal", "interictal"]
+    assert seizure_times(events) == pytest.approx(seizure_times(monitor(eeg)), abs=2)
+    assert [e.kind for e in events if e.type == "alarm_ended"] == ["signal_lost"]
+    assert "Reconnected" in notices(events)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda eeg: eeg.but(labels=tuple(f"B{n + 1}" for n in range(len(eeg.labels)))),
+        lambda eeg: eeg.but(data=eeg.data * 1000),
+        lambda eeg: eeg.but(data=eeg.data / 1000),
+    ],
+    ids=["other channels", "larger", "smaller"],
+)
+def test_other_channels_or_an_undeclared_scale_are_learned_afresh(eeg, change):
+    events = reconnected(eeg.cut(0, 40), change(eeg.cut(60)))
+    assert "learning" in states(events)[3:]
+    assert seizure_times(events) == pytest.approx(seizure_times(monitor(eeg)), abs=2)

@@ -1,0 +1,72 @@
+"""A ward whose signal the test hands in, behind a real server in this process."""
+
+import queue
+import threading
+from contextlib import contextmanager, suppress
+
+import httpx
+import uvicorn
+
+from monitor.sources.base import Samples
+from monitor.ward import Ward
+from server.app import create_app
+from server.listening import address_of, listen
+from tests.live import eventually
+
+# A name that is wrong in HTML, in a URL and in a metric's label, unless it is escaped.
+BED = '<img src=x>/"1" #?'
+
+
+class Handed:
+    """A source that yields what it is given. Between that, it is live but has no samples."""
+
+    def __init__(self):
+        self.items = queue.SimpleQueue()
+        self._idle = None
+
+    def send(self, eeg):
+        self.items.put(Samples(eeg.data))
+
+    def read(self, stop):
+        while not stop.is_set():
+            with suppress(queue.Empty):
+                item = self.items.get(timeout=0.05)
+                if isinstance(item, Exception):
+                    raise item
+                self._idle = Samples(item.data[:, :0]) if isinstance(item, Samples) else None
+                yield item
+            if self._idle:
+                yield self._idle
+
+
+class ServedWard:
+    def __init__(self, ward, url, server):
+        self.ward, self.url, self.server = ward, url, server
+        self.http = httpx.Client(base_url=url, trust_env=False)
+
+    def add(self, eeg, name=BED, **options):
+        source = Handed()
+        source.items.put(eeg.connected)
+        source.send(eeg)
+        self.ward.add_bed(name, source, **options)
+        return source
+
+    def state(self):
+        return self.http.get("/api/v1/beds").json()[0]["state"]
+
+
+@contextmanager
+def served_ward():
+    with Ward() as ward, listen("127.0.0.1", 0) as listener:
+        config = uvicorn.Config(create_app(ward), log_level="error", ws="websockets-sansio")
+        server = uvicorn.Server(config)
+        served = ServedWard(ward, address_of(listener), server)
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            with served.http:
+                eventually(lambda: server.started)
+                yield served
+        finally:
+            server.should_exit = True
+            thread.join()

@@ -1,0 +1,66 @@
+import json
+import signal
+import subprocess
+import sys
+import uuid
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.commands import COMMAND
+from tests.live import Listener, socket_of
+
+
+@pytest.fixture
+def spawn():
+    """Starts processes, and ends those that are left when the test is over."""
+    started = []
+
+    def start(*arguments, **options):
+        arguments = [str(argument) for argument in arguments]
+        pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        started.append(subprocess.Popen(arguments, **pipes, **options))
+        return started[-1]
+
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield start
+    signal.signal(signal.SIGINT, previous)
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def name():
+    """A stream name that no other test uses, with what liblsl's own queries fail on."""
+    return f"Bett ü's {uuid.uuid4().hex[:8]}"
+
+
+@pytest.fixture
+def amplifier(spawn, name, tmp_path):
+    def start(eeg, *, speed=30, **options):
+        path = tmp_path / f"{uuid.uuid4().hex}.npy"
+        np.save(path, eeg.data)
+        facts = dict(name=name, sfreq=eeg.sfreq, labels=eeg.labels, unit=eeg.unit, speed=speed)
+        script = Path(__file__).with_name("amplifier.py")
+        return spawn(sys.executable, script, path, json.dumps(facts | options))
+
+    return start
+
+
+@pytest.fixture
+def serve(spawn):
+    """Runs a serving command; gives a Listener to all its events, with `process` and `url`."""
+    with ExitStack() as stack:
+
+        def start(*arguments, **options):
+            process = spawn(*COMMAND, *arguments, "--port", 0, **options)
+            url = process.stdout.readline().split()[-1]
+            listener = Listener(stack.enter_context(socket_of(url, "/api/v1/events?after=0")))
+            listener.process, listener.url = process, url
+            return listener
+
+        yield start
