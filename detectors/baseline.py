@@ -55,9 +55,9 @@ class Baseline:
         self._least_spread = least_spread
         self._first = np.zeros((arm_after, n_features, n_channels), np.float32)
         self._waiting: deque[Floats] = deque()
-        self._estimates = np.full((2, n_features, n_channels), np.nan)
-        self.centre: Floats = self._estimates[0]
-        self.spread: Floats = self._estimates[1]
+        self.estimates = np.full((2, n_features, n_channels), np.nan)
+        self.centre: Floats = self.estimates[0]
+        self.spread: Floats = self.estimates[1]
         self.count = np.zeros(n_channels, np.int64)
 
     @property
@@ -74,7 +74,7 @@ class Baseline:
         self._waiting.append(values)
         if len(self._waiting) > self._quarantine:
             oldest = self._waiting.popleft()
-            _learn(oldest, armed, self._memory, self._least_spread, self.count, self._estimates)
+            _learn(oldest, armed, self._memory, self._least_spread, self.count, self.estimates)
 
     def discard_recent(self) -> None:
         """Forget the values in quarantine."""
@@ -84,14 +84,12 @@ class Baseline:
         """Forget everything."""
         self.discard_recent()
         self.count[:] = 0
-        self._estimates[:] = np.nan
+        self.estimates[:] = np.nan
 
-    def inherit(self, other: "Baseline", *, theirs: Indices, ours: Indices) -> None:
-        """Take over what `other` has learned of the channels `theirs`, as the channels `ours`."""
-        if other._first.shape[:2] == self._first.shape[:2]:
-            self._first[..., ours] = other._first[..., theirs]
-            self._estimates[..., ours] = other._estimates[..., theirs]
-            self.count[ours] = other.count[theirs]
+    def adopt(self, channel: int, estimates: Floats, count: int) -> None:
+        """Take over a channel's `estimates` from another baseline, if it was armed there."""
+        if count >= len(self._first) and estimates.shape == self.estimates.shape[:2]:
+            self.estimates[..., channel], self.count[channel] = estimates, count
 
     def _collect(self, values: Floats, channels: Indices) -> None:
         self._first[self.count[channels], :, channels] = values[:, channels].T

@@ -11,6 +11,7 @@ from detectors.evidence import DETECTORS, Evidence, EvidenceCounter
 from detectors.history import Seizure, SeizureHistory
 from detectors.hmm import StateModel
 from detectors.measurement import Measurements
+from detectors.memory import Memory
 from detectors.montage import Montage
 from detectors.quality import Quality, lower_median
 from detectors.suppression import Suppression, SuppressionTracker
@@ -52,6 +53,11 @@ class Assessment:
     evidence: Evidence
     measurements: Measurements
 
+    @property
+    def evaluated(self) -> bool:
+        """Whether a seizure could have been seen in this second."""
+        return self.state != "learning" and bool(self.evidence.evaluated.any())
+
 
 class Decision:
     """Takes one second's measurements at a time. `microvolts` says that their unit is trusted."""
@@ -63,11 +69,12 @@ class Decision:
         self._counter = EvidenceCounter(montage, criteria, model)
         self._history = SeizureHistory(criteria)
         self._suppression = SuppressionTracker()
+        self._time = 0.0
         self._state: State = "learning"
         self._seizure: Seizure | None = None
         self._last_seen_ictal = -math.inf
         self._quiet = 0
-        self._postictal_until = -math.inf
+        self._postictal_until = 0.0
         self._calm_at = np.zeros(len(montage))
         self._blind = 0
         self._poor = 0
@@ -75,7 +82,7 @@ class Decision:
         self._check_scale = False
 
     def update(self, measured: Measurements) -> Assessment:
-        time = measured.time
+        time = self._time = measured.time
         evidence = self._counter.update(measured)
         if self._check_scale and evidence.evaluated.any():
             self._check_scale = False
@@ -116,22 +123,37 @@ class Decision:
         """Learn afresh. This ends a seizure in progress, and the postictal period."""
         self._counter.baseline.restart()
         self._counter.reset()
-        self._state, self._seizure, self._postictal_until = "learning", None, -math.inf
+        self._state, self._seizure, self._postictal_until = "learning", None, 0.0
 
-    def inherit(self, other: "Decision", *, baseline: bool) -> None:
-        """Carry on from `other`, with its baseline for the derivations of the same name."""
-        self._history, self._suppression = other._history, other._suppression
-        self._state, self._seizure, self._quiet = other._state, other._seizure, other._quiet
-        self._last_seen_ictal = other._last_seen_ictal
-        self._postictal_until = other._postictal_until
-        theirs = {name: i for i, name in enumerate(other.montage.names)} if baseline else {}
-        pairs = [(theirs[name], i) for i, name in enumerate(self.montage.names) if name in theirs]
-        if pairs:
-            indices = np.array(pairs).T
-            self._counter.baseline.inherit(
-                other._counter.baseline, theirs=indices[0], ours=indices[1]
-            )
-            self._check_scale = True
+    def remember(self) -> Memory:
+        baseline, seizures = self._counter.baseline, tuple(self._history.seizures)
+        return Memory(
+            time=self._time,
+            channels=self.montage.names,
+            estimates=baseline.estimates.copy(),
+            count=baseline.count.copy(),
+            seizures=seizures,
+            in_seizure=self._seizure is not None,
+            postictal_until=self._postictal_until,
+        )
+
+    def recall(self, memory: Memory) -> None:
+        """Carry on from `memory`, with its baseline for the derivations of the same name."""
+        self._time, self._postictal_until = memory.time, memory.postictal_until
+        self._history.seizures.extend(memory.seizures)
+        if memory.in_seizure:
+            self._seizure = memory.seizures[-1]
+            self._last_seen_ictal = self._seizure.offset + 1
+            if memory.time - self._last_seen_ictal < _QUIET_TO_END:
+                self._state = "ictal"
+        elif memory.seizures:
+            self._last_seen_ictal = memory.seizures[-1].offset + 1
+        theirs = {name: index for index, name in enumerate(memory.channels)}
+        for ours, name in enumerate(self.montage.names):
+            if (index := theirs.get(name)) is not None:
+                estimates, count = memory.estimates[..., index], memory.count[index]
+                self._counter.baseline.adopt(ours, estimates, count)
+                self._check_scale = True
 
     def _vote(self, scores: Floats, evidence: Evidence) -> float:
         corroborated = self.montage.corroborated(scores)
@@ -169,6 +191,7 @@ class Decision:
         self._seizure = replace(self._seizure, offset=time - 1)
         self._history.record(self._seizure)
         self._last_seen_ictal, self._quiet = time, 0
+        self._postictal_until = time + self._criteria.postictal_seconds
 
     def _follow_seizure(self, evidence: Evidence, time: float) -> None:
         unseen_for = time - self._last_seen_ictal
@@ -178,7 +201,6 @@ class Decision:
         self._quiet += bool(evidence.evaluated.any() or (evidence.quality == Quality.FLAT).all())
         if self._quiet >= _QUIET_TO_END or unseen_for >= _REFRACTORY:
             self._state = "postictal"
-            self._postictal_until = self._last_seen_ictal + self._criteria.postictal_seconds
             self._counter.reset()
 
     def _follow_background(self, evidence: Evidence, score: float, time: float) -> None:

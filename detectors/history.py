@@ -23,21 +23,21 @@ class Seizure:
 class SeizureHistory:
     def __init__(self, criteria: Criteria) -> None:
         self._criteria = criteria
-        self._seizures: deque[Seizure] = deque()
+        self.seizures: deque[Seizure] = deque()
 
     def record(self, seizure: Seizure) -> None:
         """Add a seizure, or bring the latest one up to date."""
-        if self._seizures and self._seizures[-1].onset == seizure.onset:
-            self._seizures.pop()
-        self._seizures.append(seizure)
+        if self.seizures and self.seizures[-1].onset == seizure.onset:
+            self.seizures.pop()
+        self.seizures.append(seizure)
         horizon = seizure.offset - max(_HOUR, self._criteria.cluster_seconds)
-        while self._seizures[0].offset < horizon:
-            self._seizures.popleft()
+        while self.seizures[0].offset < horizon:
+            self.seizures.popleft()
 
     def burden(self, time: float) -> float:
         """The share of the hour before `time` that was spent in seizures."""
         start = time - _HOUR
-        return sum(max(0.0, s.offset - max(s.onset, start)) for s in self._seizures) / _HOUR
+        return sum(max(0.0, s.offset - max(s.onset, start)) for s in self.seizures) / _HOUR
 
     def is_status(self, seizure: Seizure) -> bool:
         """Whether this seizure is status epilepticus, by its length or by the hour's burden."""
@@ -48,4 +48,4 @@ class SeizureHistory:
 
     def is_cluster(self, time: float) -> bool:
         start = time - self._criteria.cluster_seconds
-        return sum(s.onset >= start for s in self._seizures) >= self._criteria.cluster_count
+        return sum(s.onset >= start for s in self.seizures) >= self._criteria.cluster_count

@@ -1,6 +1,7 @@
 """Which alarms an assessment calls for."""
 
 from detectors.decision import Assessment
+from detectors.memory import Memory
 from detectors.quality import Quality
 from monitor.announcer import Announcer
 
@@ -35,11 +36,28 @@ class AlarmRules:
         message = f"{reason} {_AFTER_SEIZURE}" if self._at_risk else reason
         self._announcer.raise_alarm("signal_lost", time, message, urgent=self._at_risk)
 
+    def recall(self, memory: Memory | None, time: float) -> None:
+        """Carry on for the patient of `memory`, or for a new one."""
+        seizures = memory.seizures if memory else ()
+        self._seizure_offset = round(seizures[-1].offset, 3) if seizures else None
+        self._at_risk = memory is not None and time < memory.postictal_until
+
+    def stand_down(self, time: float) -> None:
+        """Staff have stopped the monitoring. High alarms stay latched, as always."""
+        self._announcer.enter("no_signal", time)
+        self._end_seizure(time)
+        self._announcer.end_alarm("suppression", time, offset=self._suppression_offset)
+        self._announcer.end_alarm("signal_lost", time)
+        self._announcer.end_alarm("poor_signal", time)
+
+    def _end_seizure(self, time: float) -> None:
+        self._announcer.end_alarm("seizure", time, offset=self._seizure_offset)
+        self._announcer.end_alarm("status_epilepticus", time, offset=self._seizure_offset)
+
     def _apply_seizure(self, assessment: Assessment) -> None:
         seizure, time = assessment.seizure, assessment.time
         if seizure is None:
-            self._announcer.end_alarm("seizure", time, offset=self._seizure_offset)
-            self._announcer.end_alarm("status_epilepticus", time, offset=self._seizure_offset)
+            self._end_seizure(time)
             return
         self._seizure_offset = round(seizure.offset, 3)
         onset = round(seizure.onset, 3)

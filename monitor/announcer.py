@@ -24,6 +24,7 @@ class Announcer:
     def __init__(self, bed: str, *, clock: Clock = wall_clock, origin: str | None = None) -> None:
         self.bed = bed
         self.simulated = False
+        self.stay: str | None = None
         self.state: State | None = None
         self._clock = clock
         self._namespace = uuid.uuid4() if origin is None else uuid.uuid5(uuid.NAMESPACE_URL, origin)
@@ -38,13 +39,17 @@ class Announcer:
     def enter(self, state: State, time: float) -> None:
         if state != self.state:
             self.state = state
-            self._events.append(StateChanged(**self._stamp(time), state=state))
+            self._events.append(StateChanged(**self.stamp(time), state=state))
 
     def notice(self, text: str, time: float) -> None:
-        self._events.append(Notice(**self._stamp(time), text=text))
+        self._events.append(Notice(**self.stamp(time), text=text))
 
     def is_active(self, kind: Kind) -> bool:
         return kind in self._active
+
+    def adopt(self, kind: Kind, alarm_id: str) -> None:
+        """Take over an alarm that an earlier run left active."""
+        self._active[kind] = alarm_id
 
     def raise_alarm(
         self, kind: Kind, time: float, message: str, *, urgent: bool = False, **facts: Any
@@ -55,7 +60,7 @@ class Announcer:
         self._raised += 1
         self._active[kind] = alarm_id = uuid.uuid5(self._namespace, str(self._raised)).hex[:16]
         priority: Priority = "high" if urgent or kind in _HIGH else "medium"
-        stamp = self._stamp(time)
+        stamp = self.stamp(time)
         self._events.append(
             AlarmRaised(
                 **stamp, id=alarm_id, kind=kind, priority=priority, message=message, **facts
@@ -64,14 +69,15 @@ class Announcer:
 
     def end_alarm(self, kind: Kind, time: float, *, offset: float | None = None) -> None:
         if alarm_id := self._active.pop(kind, None):
-            stamp = self._stamp(time)
+            stamp = self.stamp(time)
             self._events.append(AlarmEnded(**stamp, id=alarm_id, kind=kind, offset=offset))
 
-    def _stamp(self, time: float) -> dict[str, Any]:
+    def stamp(self, time: float) -> dict[str, Any]:
         time = round(time, 3)
         return {
             "bed": self.bed,
             "time": time,
             "at": self._clock(time),
             "simulated": self.simulated or None,
+            "stay": self.stay,
         }

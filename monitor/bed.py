@@ -1,19 +1,19 @@
-"""One live bed: a thread that reads its source, and one that runs its pipeline."""
+"""One live bed's threads: one reads its source, one runs its detectors, one records."""
 
 import logging
+import math
 import threading
 import time
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from detectors.decision import Assessment
 from monitor.announcer import Announcer
-from monitor.events import Event
-from monitor.pipeline import Pipeline
+from monitor.care import Care
+from monitor.errors import ConflictError
 from monitor.ring import Feed
-from monitor.settings import BedSettings
-from monitor.sources.base import Connected, Gap, Item, Lost, Samples, Source
+from monitor.sources.base import Lost, Samples, Source
 from monitor.status import BedStatus, bed_status
+from monitor.store.event_log import EventLog
 
 _log = logging.getLogger(__name__)
 
@@ -23,66 +23,95 @@ _GRACE_AT_START = 3.0
 _MOST_LAG = 3.0
 _OVERRUN_SHOWS_FOR = 10.0
 _RETRY_AFTER = 1.0
-_RECENT_SECONDS = 12
+_LONGEST_RETRY = 30.0
+# Failures further apart than this are not counted as one trouble.
+_CALM = 60.0
 
 
 class Bed:
     def __init__(
-        self,
-        name: str,
-        source: Source,
-        settings: BedSettings,
-        publish: Callable[[list[Event]], None],
-        *,
-        buffer_seconds: float | None = None,
+        self, source: Source, care: Care, log: EventLog, *, buffer_seconds: float | None = None
     ) -> None:
-        self.name = name
+        self.name = care.stay.bed
         self.feed = Feed(seconds=buffer_seconds)
-        # For viewers. Overflow policy: the oldest seconds give way.
-        self.recent: deque[Assessment] = deque(maxlen=_RECENT_SECONDS)
-        self.pipeline = Pipeline(Announcer(name), settings, observe=self.recent.append)
+        # Only for reading. To act on it, use `attended`.
+        self.care = care
         self.n_samples = 0
         self._source = source
-        self._publish = publish
+        self._log = log
+        self._lock = threading.Lock()
+        self._worker_done = threading.Event()
         # The ward's thread has its own announcer, so that it can speak when the worker cannot.
-        self._watcher = Announcer(name)
-        self._restart_wanted = threading.Event()
+        self._watcher = Announcer(self.name)
         self._silent_after: float | None = None
+        self._worked_at = math.inf
+        self._failures = 0
+        self._failed_at = -math.inf
+        self._restart_at: float | None = None
         self._overruns_seen = 0
         self._overrun_until = 0.0
 
-    def threads(self, stop: threading.Event) -> list[threading.Thread]:
+    def start(self, stop: threading.Event) -> list[threading.Thread]:
+        with self.attended() as care:
+            care.start()
+        self._worked_at = time.monotonic()
         self._silent_after = time.monotonic() + _GRACE_AT_START + _SILENCE
-        return [
-            threading.Thread(target=job, args=(stop,), name=f"{self.name} {role}", daemon=True)
-            for role, job in (("source", self._read), ("detectors", self._work))
+        jobs = (
+            ("source", self._read, stop),
+            ("detectors", self._work, stop),
+            ("recorder", self.care.recorder.run, self._worker_done),
+        )
+        threads = [
+            threading.Thread(target=job, args=(event,), name=f"{self.name} {role}", daemon=True)
+            for role, job, event in jobs
         ]
+        for thread in threads:
+            thread.start()
+        return threads
+
+    @contextmanager
+    def attended(self) -> Iterator[Care]:
+        """Act on the bed between two pieces of its signal."""
+        if not self._lock.acquire(timeout=5):
+            raise ConflictError("The bed's detectors do not answer; try again.")
+        try:
+            yield self.care
+        finally:
+            self._lock.release()
+
+    @property
+    def lag(self) -> float:
+        """Seconds since the detectors last had nothing left to do."""
+        return max(self.feed.lag, time.monotonic() - self._worked_at - 0.2, 0)
+
+    @property
+    def working(self) -> bool:
+        return self.lag <= _MOST_LAG and self._restart_at is None
 
     def status(self) -> BedStatus:
-        return bed_status(self.pipeline, stalled=self.feed.lag > _MOST_LAG)
-
-    def restart_baseline(self) -> None:
-        self._restart_wanted.set()
+        return bed_status(self.care.pipeline, self.care.stay, stalled=self.lag > _MOST_LAG)
 
     def watch(self) -> None:
         """Raise or end the alarms that depend on the clock. Call this several times a second."""
-        now, silent_after = time.monotonic(), self._silent_after
+        now, silent_after, pipeline = time.monotonic(), self._silent_after, self.care.pipeline
         if silent_after is not None and now > silent_after:
             self._silent_after = None
             self.feed.put(Lost("No samples are arriving. Check the amplifier."))
+        self._watcher.simulated = pipeline.announcer.simulated
         if lost := self.feed.overrun_samples - self._overruns_seen:
             self._overruns_seen += lost
             if now > self._overrun_until:
                 text = f"The buffer overran, and {lost} samples were not evaluated."
-                self._watcher.notice(text, self.pipeline.time)
+                self._watcher.notice(text, pipeline.time)
             self._overrun_until = now + _OVERRUN_SHOWS_FOR
-        self._watcher.simulated = self.pipeline.announcer.simulated
-        if self.feed.lag > _MOST_LAG or now < self._overrun_until:
+        if not self._watcher.is_active("falling_behind"):
+            self._watcher.stay = pipeline.announcer.stay
+        if self.lag > _MOST_LAG or now < self._overrun_until:
             message = "The detectors are not keeping up, so alarms may be late or missed."
-            self._watcher.raise_alarm("falling_behind", self.pipeline.time, message)
+            self._watcher.raise_alarm("falling_behind", pipeline.time, message)
         else:
-            self._watcher.end_alarm("falling_behind", self.pipeline.time)
-        self._publish(self._watcher.take())
+            self._watcher.end_alarm("falling_behind", pipeline.time)
+        self._log.publish(self._watcher.take())
 
     def _read(self, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -102,22 +131,31 @@ class Bed:
                 stop.wait(_RETRY_AFTER)
 
     def _work(self, stop: threading.Event) -> None:
-        while not stop.is_set():
-            item = self.feed.get(timeout=0.1)
-            if self._restart_wanted.is_set():
-                self._restart_wanted.clear()
-                self._publish(self.pipeline.restart_baseline())
-            if item is not None:
-                self._publish(self._process(item))
-
-    def _process(self, item: Item) -> list[Event]:
+        """If even `_fail` raises, the thread ends, and `watch` raises the alarm."""
         try:
-            return self.pipeline.feed(item)
-        except Exception:
-            _log.exception("The detectors of %s failed", self.name)
-        events = self.pipeline.feed(Lost("The detectors failed, and are being started again."))
-        self._publish(events)
-        time.sleep(_RETRY_AFTER)
-        if isinstance(item, Samples | Gap) and isinstance(self.pipeline.connected, Connected):
-            return self._process(self.pipeline.connected)
-        return []
+            while not stop.is_set():
+                item = self.feed.get(timeout=0.1)
+                with self._lock:
+                    try:
+                        self.care.tick()
+                        if self._restart_at and time.monotonic() > self._restart_at:
+                            self._restart_at = None
+                            self.care.restart()
+                        if item is not None:
+                            self.care.feed(item)
+                    except Exception:
+                        _log.exception("The detectors of %s failed", self.name)
+                        self._fail()
+                self._worked_at = time.monotonic()
+            self.care.remember()
+        finally:
+            self._worker_done.set()
+
+    def _fail(self) -> None:
+        now = time.monotonic()
+        self._failures = self._failures + 1 if now - self._failed_at < _CALM else 0
+        self._failed_at = now
+        self._restart_at = now + min(_RETRY_AFTER * 2 ** min(self._failures, 8), _LONGEST_RETRY)
+        # The second time, what they have learned may be the cause.
+        text = "The detectors failed, and are being started again."
+        self.care.halt(text, forget=self._failures > 0)

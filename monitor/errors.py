@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,14 @@ from collections.abc import Iterable
 
 class InputError(Exception):
     """Bad input. The message is one line that names the cause and the mend."""
+
+
+class NotFoundError(InputError):
+    """There is no such bed, stay, alarm or clip."""
+
+
+class ConflictError(InputError):
+    """It cannot be done in the present state."""
 
 
 def suggestion(wrong: str, choices: Iterable[str]) -> str:

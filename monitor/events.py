@@ -19,13 +19,14 @@ Kind = Literal[
     "link_lost",
 ]
 Priority = Literal["high", "medium", "low"]
+Verdict = Literal["seizure", "false_alarm"]
 
 
-def _to_text(moment: datetime) -> str:
+def to_text(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-Moment = Annotated[datetime, PlainSerializer(_to_text, when_used="json")]
+Moment = Annotated[datetime, PlainSerializer(to_text, when_used="json")]
 
 
 class _Event(BaseModel):
@@ -39,6 +40,8 @@ class _Event(BaseModel):
     at: Moment
     # Left out unless it is true.
     simulated: Literal[True] | None = None
+    # The patient's stay in this bed. A recording and the ward itself have none.
+    stay: str | None = None
 
     def to_json(self) -> str:
         return self.model_dump_json(exclude_none=True)
@@ -73,8 +76,62 @@ class AlarmEnded(_AboutAlarm):
     offset: float | None = None
 
 
-class AlarmAcknowledged(_AboutAlarm):
+class AlarmEscalated(_AboutAlarm):
+    type: Literal["alarm_escalated"] = "alarm_escalated"
+
+
+class _ByStaff(_Event):
+    # The account's name. None while there are no accounts, and for what the monitor does itself.
+    by: str | None = None
+
+
+class AlarmAcknowledged(_AboutAlarm, _ByStaff):
     type: Literal["alarm_acknowledged"] = "alarm_acknowledged"
+
+
+class Note(_ByStaff):
+    type: Literal["note"] = "note"
+    text: str
+
+
+class Mark(_ByStaff):
+    """Something that staff saw. Like a seizure alarm, it gets a clip and a review."""
+
+    type: Literal["mark"] = "mark"
+    id: str
+    text: str
+
+
+class Review(_ByStaff):
+    type: Literal["review"] = "review"
+    id: str
+    verdict: Verdict
+    onset: float | None = None
+    offset: float | None = None
+
+
+class StayChanged(_ByStaff):
+    type: Literal["admitted", "discharged", "resumed"]
+
+
+class Suspended(_ByStaff):
+    type: Literal["suspended"] = "suspended"
+    seconds: float
+    text: str
+
+
+class AudioPaused(_ByStaff):
+    """0 seconds ends a pause."""
+
+    type: Literal["audio_paused"] = "audio_paused"
+    seconds: float
+
+
+class Outage(_Event):
+    """The monitor was not running for the `seconds` before `time`."""
+
+    type: Literal["outage"] = "outage"
+    seconds: float
 
 
 class Notice(_Event):
@@ -82,7 +139,9 @@ class Notice(_Event):
     text: str
 
 
-Event = StateChanged | AlarmRaised | AlarmEnded | AlarmAcknowledged | Notice
+AlarmChanged = AlarmEnded | AlarmAcknowledged | AlarmEscalated
+StaffEvent = Note | Mark | Review | StayChanged | Suspended | AudioPaused
+Event = StateChanged | AlarmRaised | AlarmChanged | StaffEvent | Outage | Notice
 
 parse_event = TypeAdapter[Event](Annotated[Event, Field(discriminator="type")]).validate_json
 
@@ -93,15 +152,21 @@ class Alarm(_AlarmFacts):
     ended: bool = False
     offset: float | None = None
     acknowledged: bool = False
+    acknowledged_by: str | None = None
+    acknowledged_at: Moment | None = None
+    escalated: bool = False
 
     @classmethod
     def raised_by(cls, event: AlarmRaised) -> "Alarm":
         return cls(**event.model_dump(exclude={"type"}))
 
-    def after(self, event: AlarmEnded | AlarmAcknowledged) -> "Alarm":
+    def after(self, event: AlarmChanged) -> "Alarm":
         if isinstance(event, AlarmEnded):
             return self.model_copy(update={"ended": True, "offset": event.offset})
-        return self.model_copy(update={"acknowledged": True})
+        if isinstance(event, AlarmEscalated):
+            return self.model_copy(update={"escalated": True})
+        facts = {"acknowledged": True, "acknowledged_by": event.by, "acknowledged_at": event.at}
+        return self.model_copy(update=facts)
 
     @property
     def is_open(self) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from monitor.errors import InputError
+from monitor.markers import send_markers
 from monitor.model_file import load_tuning
 from monitor.settings import BedSettings, WardSettings
 from monitor.sources.lsl import LslSource
@@ -31,9 +32,16 @@ def attach_streams(ward: Ward, names: Sequence[str], settings: WardSettings) -> 
             beds[name] = replace(settings.defaults, stream=name)
     for name, bed in beds.items():
         ward.add_bed(name, LslSource(bed.stream or name, source_id=bed.source_id), bed)
+    if settings.markers:
+        _add_markers(ward)
     if not beds:
         load_tuning(settings.defaults)  # A bad model must fail now, not when a stream appears.
         ward.add_job("discovery", partial(_discover, ward, settings.defaults))
+
+
+def _add_markers(ward: Ward) -> None:
+    identity = uuid.uuid5(uuid.NAMESPACE_URL, ward.folder.path.resolve().as_uri()).hex[:12]
+    ward.add_job("markers", partial(send_markers, ward.log, ward.log.last_seq, identity))
 
 
 def _discover(ward: Ward, settings: BedSettings, stop: threading.Event) -> None:
@@ -60,3 +68,4 @@ def attach_simulated_beds(ward: Ward) -> None:
         source_id = uuid.uuid4().hex
         ward.add_job(f"{name} outlet", partial(publish, simulator, name, source_id=source_id))
         ward.add_bed(name, LslSource(name, source_id=source_id))
+    _add_markers(ward)

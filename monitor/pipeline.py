@@ -1,12 +1,14 @@
 """One bed, from a source's items to events. Live, replay and validation all run this."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import assert_never
 
 import numpy as np
 
 from detectors.arrays import Floats
 from detectors.decision import Assessment
+from detectors.memory import Memory
 from detectors.quality import Quality
 from detectors.seizure import SeizureDetector
 from monitor.alarm_rules import AlarmRules
@@ -22,6 +24,8 @@ from monitor.sources.base import Connected, Gap, Item, Lost, Remark, Samples
 # This much of a gap goes through the detectors as missing samples, which empties their windows.
 _GAP_TO_FILL = 5.0
 _SECONDS_TO_JUDGE_UNITS = 10
+# After a longer break, the patient and the electrodes may be in another state.
+_BASELINE_KEEPS = 3600.0
 
 
 class Pipeline:
@@ -48,6 +52,10 @@ class Pipeline:
         # What staff should know about the present signal.
         self.remarks: tuple[str, ...] = ()
         self.lost: str | None = None
+        # While paused, time passes and nothing is evaluated.
+        self.paused = False
+        # Stands in while there is no detector.
+        self._memory: Memory | None = None
         self._origin = 0.0
         self._n_samples = 0
         self._amplitudes: list[float] = []
@@ -76,17 +84,62 @@ class Pipeline:
     def restart_baseline(self) -> list[Event]:
         if self.detector is not None:
             self.detector.decision.restart_baseline()
-            self.announcer.notice("The baseline was restarted.", self.time)
+        elif self._memory:
+            self._memory = replace(self._memory, channels=())
+        self.announcer.notice("The baseline was restarted.", self.time)
+        return self.announcer.take()
+
+    def skip(self, seconds: float) -> None:
+        """Let time pass without samples."""
+        self._origin += seconds
+        if self.detector is not None:
+            self.detector.skip(seconds)
+
+    def remember(self) -> Memory | None:
+        return self.detector.decision.remember() if self.detector else self._memory
+
+    def recall(self, memory: Memory | None) -> None:
+        """Before the first item or while paused: take over `memory`, or None for a new patient."""
+        self._memory = memory
+        self._rules.recall(memory, self.time)
+
+    def pause(self, *, failure: str | None = None) -> list[Event]:
+        """Stop evaluating: quietly at the staff's wish, or with an alarm for a `failure`."""
+        self._drop_detector()
+        self.paused = True
+        if failure:
+            self._rules.lose_signal(failure, self.time)
+        else:
+            self._rules.stand_down(self.time)
+        return self.announcer.take()
+
+    def resume(self) -> list[Event]:
+        self.paused, lost = False, self.lost
+        if self.connected is not None:
+            self._start_detector(self.connected)
+        if lost:
+            self._lose(lost)
         return self.announcer.take()
 
     def _connect(self, connected: Connected) -> None:
-        time = self._origin = self.time
         again = self.detector is not None
-        self.connected, self._n_samples, self._amplitudes = connected, 0, []
+        self._drop_detector()
+        self._origin = self.time
+        self.connected, self._n_samples, self.lost = connected, 0, None
         self.announcer.simulated = connected.simulated
-        self.layout = self.assessment = self.lost = None
         if connected.keep_baseline:
             self.remarks = ()
+        elif self._memory:
+            self._memory = replace(self._memory, channels=())
+        if not self.paused:
+            self._start_detector(connected, again=again)
+
+    def _drop_detector(self) -> None:
+        self._memory = self.remember()
+        self.layout = self.detector = self.assessment = None
+
+    def _start_detector(self, connected: Connected, *, again: bool = False) -> None:
+        time, self._amplitudes = self.time, []
         try:
             layout = lay_out(connected.channels, connected.sfreq, self._settings)
         except InputError as error:
@@ -100,13 +153,16 @@ class Pipeline:
             mains=self._settings.mains,
             start=time,
         )
-        if self.detector is not None:
-            detector.decision.inherit(self.detector.decision, baseline=connected.keep_baseline)
+        if memory := self._memory:
+            channels = memory.channels if time - memory.time < _BASELINE_KEEPS else ()
+            # A seizure whose alarm has ended must be seen again before it alarms again.
+            in_seizure = memory.in_seizure and self.announcer.is_active("seizure")
+            detector.decision.recall(replace(memory, channels=channels, in_seizure=in_seizure))
         self.layout, self.detector = layout, detector
         if again:
             text = f"Reconnected: {layout.eeg.size} EEG channels at {connected.sfreq:g} Hz."
             self.announcer.notice(text, time)
-        elif self.announcer.state is None:
+        elif self._memory is None:
             self.announcer.enter("learning", time)
         for text in (*layout.remarks, *detector.measurer.remarks):
             self._remark(text, time)
@@ -114,6 +170,7 @@ class Pipeline:
     def _take(self, data: Floats) -> None:
         self._n_samples += data.shape[1]
         if self.layout is None or self.detector is None:
+            self.lost = None if self.paused else self.lost
             return
         self.lost = None
         eeg = data if self.layout.eeg.size == len(data) else data[self.layout.eeg]
@@ -137,10 +194,8 @@ class Pipeline:
             self._take(np.full((len(self.connected.channels), n_missing), np.nan, np.float32))
         else:
             self._take_while_lost(n_missing)
-        rest = seconds - n_missing / self.connected.sfreq if seconds > _GAP_TO_FILL else 0.0
-        self._origin += rest
-        if self.detector is not None:
-            self.detector.skip(rest)
+        if seconds > _GAP_TO_FILL:
+            self.skip(seconds - n_missing / self.connected.sfreq)
 
     def _take_while_lost(self, n_missing: int) -> None:
         """The loss is announced already, and the first of these seconds would end it."""
@@ -152,7 +207,8 @@ class Pipeline:
         if reason != self.lost and self.announcer.is_active("signal_lost"):
             self.announcer.notice(reason, self.time)
         self.lost = reason
-        self._rules.lose_signal(reason, self.time)
+        if not self.paused:
+            self._rules.lose_signal(reason, self.time)
 
     def _remark(self, text: str, time: float) -> None:
         if text not in self.remarks:

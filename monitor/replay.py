@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -14,20 +14,11 @@ from monitor.pipeline import Pipeline
 from monitor.settings import BedSettings
 from monitor.sources.files import FileSource, open_recording
 from monitor.sources.recording import span
+from monitor.szcore import Detection
 from monitor.text_files import printable
 
 # What EDF+ writes for a start that is not known.
 _UNKNOWN_START = datetime(1985, 1, 1)
-
-
-@dataclass(frozen=True)
-class Detection:
-    """A seizure alarm: when it was raised, and what it said."""
-
-    time: float
-    onset: float
-    offset: float
-    channels: tuple[str, ...]
 
 
 class Replay:

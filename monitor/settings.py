@@ -1,5 +1,6 @@
 """`ward.toml`: which beds there are, and what overrides the monitor's guesses."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -15,11 +16,13 @@ from monitor.text_files import read_text
 
 FORMAT_VERSION = 1
 
+_SHORTEST_SECRET = 16
 _SIGNAL_KEYS = ("mains", "unit", "modality", "exclude", "roles", "model", "detection")
 _KINDS: dict[type, str] = {
     str: "text in quotes",
     list: 'a list, such as ["a", "b"]',
     dict: "a [table]",
+    bool: "true or false, without quotes",
 }
 
 
@@ -41,11 +44,22 @@ class BedSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Escalation:
+    url: str = field(repr=False)
+    secret: str = field(repr=False)
+    after_seconds: float = 60.0
+    include_patient: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class WardSettings:
     defaults: BedSettings = field(default_factory=BedSettings)
     beds: Mapping[str, BedSettings] = field(default_factory=dict)
     peers: tuple[str, ...] = ()
     discover: str = "machine"
+    markers: bool = True
+    keep_days: float = 90.0
+    escalation: Escalation | None = None
 
     def for_bed(self, name: str) -> BedSettings:
         return self.beds.get(name, self.defaults)
@@ -111,6 +125,12 @@ class _Table:
             raise self.error(key, f"cannot be {value!r}; {suggestion(str(value), choices)}")
         return value
 
+    def number(self, key: str, default: float) -> float:
+        value = self.values.get(key, default)
+        if type(value) not in (int, float) or not value > 0:
+            raise self.error(key, "must be a number above 0, without quotes")
+        return float(value)
+
     def table(self, key: str) -> "_Table":
         return _Table(self.get(key, dict) or {}, f"{self.prefix}{key}.", self.folder)
 
@@ -118,7 +138,7 @@ class _Table:
 def _read_ward(top: _Table) -> WardSettings:
     if top.values.get("version", FORMAT_VERSION) != FORMAT_VERSION:
         raise top.error("version", f"must be {FORMAT_VERSION}; a later one needs a newer monitor")
-    top.allow_only("version", "beds", "lsl", *_SIGNAL_KEYS)
+    top.allow_only("version", "beds", "lsl", "record", "escalation", *_SIGNAL_KEYS)
     if isinstance(top.values.get("beds"), list):
         raise top.error("beds", "must have one table for each bed, such as [beds.bed-1]")
     defaults = _read_bed(top, BedSettings())
@@ -138,13 +158,39 @@ def _read_ward(top: _Table) -> WardSettings:
                 raise table.error("stream", f"is also that of {other_name}; give each bed its own")
         beds[name] = bed
     lsl = top.table("lsl")
-    lsl.allow_only("peers", "discover")
+    lsl.allow_only("peers", "discover", "markers")
     try:
         peers = tuple(map(check_peer, lsl.get("peers", list) or ()))
     except ValueError as error:
         raise lsl.error("peers:", str(error)) from None
-    discover = lsl.get("discover", str, REACHES) or "machine"
-    return WardSettings(defaults=defaults, beds=beds, peers=peers, discover=discover)
+    record = top.table("record")
+    record.allow_only("keep_days")
+    return WardSettings(
+        defaults=defaults,
+        beds=beds,
+        peers=peers,
+        discover=lsl.get("discover", str, REACHES) or "machine",
+        markers=lsl.get("markers", bool) is not False,
+        keep_days=record.number("keep_days", WardSettings.keep_days),
+        escalation=_read_escalation(top.table("escalation")),
+    )
+
+
+def _read_escalation(table: _Table) -> Escalation | None:
+    if not table.values:
+        return None
+    table.allow_only(*(f.name for f in fields(Escalation)))
+    url, secret = table.get("url", str), table.get("secret", str)
+    if not re.fullmatch(r"https?://[^\s/?#]+\S*", url or ""):
+        raise table.error("url", "must be an address that starts with https:// or http://")
+    if len(secret or "") < _SHORTEST_SECRET:
+        raise table.error("secret", f"must have {_SHORTEST_SECRET} characters or more")
+    return Escalation(
+        url=url,
+        secret=secret,
+        after_seconds=table.number("after_seconds", Escalation.after_seconds),
+        include_patient=bool(table.get("include_patient", bool)),
+    )
 
 
 def _read_bed(table: _Table, base: BedSettings) -> BedSettings:

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from detectors.criteria import State
 from detectors.quality import Quality
 from monitor.pipeline import Pipeline
+from monitor.store.stays import Stay
 
 STATES: tuple[State, ...] = get_args(State)
 
@@ -24,6 +25,10 @@ class BedStatus(BaseModel):
     # Why there is no signal, and what else staff should know.
     remarks: list[str]
     sensitivity: str
+    # None while the bed is vacant.
+    stay: Stay | None
+    # Seconds until monitoring resumes.
+    suspended: float | None = None
     sfreq: float | None = None
     modality: str | None = None
     mains: float | None = None
@@ -40,7 +45,7 @@ class BedStatus(BaseModel):
     burden: float | None = None
 
 
-def bed_status(pipeline: Pipeline, *, stalled: bool) -> BedStatus:
+def bed_status(pipeline: Pipeline, stay: Stay, *, stalled: bool) -> BedStatus:
     """Safe to call while another thread feeds the pipeline: each value is read once."""
     connected, detector, lost = pipeline.connected, pipeline.detector, pipeline.lost
     assessment, announcer, layout = pipeline.assessment, pipeline.announcer, pipeline.layout
@@ -51,7 +56,10 @@ def bed_status(pipeline: Pipeline, *, stalled: bool) -> BedStatus:
         simulated=announcer.simulated,
         remarks=[*([lost] if lost else []), *pipeline.remarks],
         sensitivity=pipeline.tuning.criteria.sensitivity,
+        stay=None if stay.discharged_at else stay,
     )
+    if stay.suspended_until:
+        status.suspended = max(0, round((stay.suspended_until - stay.seen_at).total_seconds(), 1))
     if connected is None or detector is None or layout is None:
         return status
     montage = layout.montage

@@ -1,13 +1,23 @@
 """Writes seizures as SzCORE's tab-separated events file."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import TextIO
 
-from monitor.replay import Detection
 from monitor.text_files import spreadsheet_safe
 
 _HEADER = "onset duration eventType confidence channels dateTime recordingDuration"
+
+
+@dataclass(frozen=True)
+class Detection:
+    """A seizure alarm: when it was raised, and what it said."""
+
+    time: float
+    onset: float
+    offset: float
+    channels: tuple[str, ...]
 
 
 def write_events(
@@ -24,4 +34,5 @@ def write_events(
 
 def _channel_list(channels: Sequence[str]) -> str:
     # The format has no quoting, and readers would take a quote for the start of some.
-    return spreadsheet_safe(",".join(c.replace(",", " ").replace('"', "'") for c in channels))
+    listed = ",".join(c.replace(",", " ").replace('"', "'") for c in channels)
+    return spreadsheet_safe(listed) or "n/a"

@@ -1,6 +1,7 @@
 """All the beds of one process, and the thread that watches over them."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -10,31 +11,42 @@ from types import TracebackType
 from detectors.seizure import warm_up
 from monitor.announcer import Announcer
 from monitor.bed import Bed
-from monitor.events import Alarm
-from monitor.settings import BedSettings
+from monitor.care import Care
+from monitor.clips.library import ClipLibrary
+from monitor.desk import WHOLE_WARD, Desk
+from monitor.errors import NotFoundError
+from monitor.settings import BedSettings, WardSettings
 from monitor.sources.base import Source
+from monitor.store import retention
 from monitor.store.event_log import EventLog
+from monitor.store.folder import DataFolder
 
 _log = logging.getLogger(__name__)
 
-# The `bed` of alarms that concern the whole monitor.
-WHOLE_WARD = "ward"
-
 _WATCH_INTERVAL = 0.1
+_LONGEST_STALL = 5.0
+_PROBE_INTERVAL = 2.0
+_PRUNE_INTERVAL = 86400.0
 _STOP_TIMEOUT = 4.0
 
 
 class Ward:
     """Monitors its beds inside a `with` block. Without `data_dir`, its record ends with that."""
 
-    def __init__(self, data_dir: Path | None = None) -> None:
-        self.log = EventLog(data_dir)
+    def __init__(
+        self, data_dir: Path | None = None, *, keep_days: float = WardSettings.keep_days
+    ) -> None:
+        self.folder = DataFolder(data_dir)
+        self.log = EventLog(self.folder)
         self.beds: dict[str, Bed] = {}
+        self.clips = ClipLibrary(self.folder, lambda text: self.desk.announce(text))
+        self.desk: Desk = Desk(self.log, self.clips, lambda: self.beds)
+        self._keep_days = keep_days
         self._stop = threading.Event()
         self._threads: list[threading.Thread] = []
         self._announcer = Announcer(WHOLE_WARD)
         self._started = False
-        self._watched_at = time.monotonic()
+        self._watched_at = -math.inf
 
     def add_bed(
         self,
@@ -47,44 +59,43 @@ class Ward:
         """Add a bed, before or after the ward has started."""
         if name in self.beds:
             raise ValueError(f"there is a bed named {name!r} already")
-        settings = settings or BedSettings()
-        bed = Bed(name, source, settings, self.log.publish, buffer_seconds=buffer_seconds)
+        care = Care(name, settings or BedSettings(), self.log, self.clips)
+        bed = Bed(source, care, self.log, buffer_seconds=buffer_seconds)
+        if self._started:
+            self._threads += bed.start(self._stop)
         # A new dictionary, because other threads may be going through the old one.
         self.beds = {**self.beds, name: bed}
-        if self._started:
-            self._start(bed.threads(self._stop))
         return bed
+
+    def bed(self, name: str) -> Bed:
+        if name not in self.beds:
+            raise NotFoundError("There is no such bed.")
+        return self.beds[name]
 
     def add_job(self, name: str, job: Callable[[threading.Event], None]) -> None:
         """Run `job` on a thread of its own, from the start of the ward until its event is set."""
         thread = threading.Thread(target=job, args=(self._stop,), name=name, daemon=True)
         if self._started:
-            self._start([thread])
-        else:
-            self._threads.append(thread)
+            thread.start()
+        self._threads.append(thread)
 
     @property
     def healthy(self) -> bool:
-        """Whether the monitor itself is at work. A bed without signal does not count."""
-        stalled = any(bed.feed.lag > 10 for bed in self.beds.values())
-        return not stalled and time.monotonic() - self._watched_at < 10
-
-    def acknowledge(self, alarm_id: str) -> Alarm | None:
-        """Returns the alarm, or None if there is no such one."""
-        alarm = self.log.alarm(alarm_id)
-        if alarm is None:
-            return None
-        bed = self.beds.get(alarm.bed)
-        return self.log.acknowledge(alarm, round(bed.pipeline.time, 3) if bed else alarm.time)
+        """Whether every bed's detectors are at work. Waiting for a signal is work."""
+        watched = time.monotonic() - self._watched_at < _LONGEST_STALL
+        return watched and all(bed.working for bed in self.beds.values())
 
     def __enter__(self) -> "Ward":
         warm_up()
-        self.log.end_interrupted_alarms()
+        self.desk.end_interrupted_alarms()
+        self.clips.recover()
         self.add_job("watch", self._watch)
-        waiting, self._threads, self._started = self._threads, [], True
-        self._start(waiting)
+        self.add_job("housekeeping", self._keep_house)
+        jobs, self._started, self._watched_at = [*self._threads], True, time.monotonic()
         for bed in self.beds.values():
-            self._start(bed.threads(self._stop))
+            self._threads += bed.start(self._stop)
+        for job in jobs:
+            job.start()
         return self
 
     def __exit__(
@@ -97,12 +108,9 @@ class Ward:
         deadline = time.monotonic() + _STOP_TIMEOUT
         for thread in self._threads:
             thread.join(max(0.0, deadline - time.monotonic()))
-        self.log.close()
-
-    def _start(self, threads: list[threading.Thread]) -> None:
-        for thread in threads:
-            thread.start()
-            self._threads.append(thread)
+        self.clips.close()
+        self.log.save()
+        self.folder.close()
 
     def _watch(self, stop: threading.Event) -> None:
         while not stop.wait(_WATCH_INTERVAL):
@@ -115,10 +123,19 @@ class Ward:
                 _log.exception("Watching the beds failed")
 
     def _watch_storage(self) -> None:
-        self.log.save()
-        if failure := self.log.failure:
-            message = f"Events cannot be stored ({failure}). Alarms still go out."
+        if failure := self.folder.failure:
+            message = f"The record cannot be written ({failure}). Alarms still go out."
             self._announcer.raise_alarm("storage_failed", 0, message)
         else:
             self._announcer.end_alarm("storage_failed", 0)
         self.log.publish(self._announcer.take())
+
+    def _keep_house(self, stop: threading.Event) -> None:
+        prune_at = 0.0
+        while not stop.wait(_PROBE_INTERVAL):
+            self.log.save()
+            self.folder.probe()
+            if time.monotonic() >= prune_at:
+                prune_at = time.monotonic() + _PRUNE_INTERVAL
+                with self.folder.attempt():
+                    retention.prune(self.folder, self._keep_days, self.desk.announce)

@@ -1,68 +1,46 @@
-"""The HTTP routes."""
+"""Puts the routes, the checks and the dashboard together."""
 
 import mimetypes
+import sqlite3
+from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
 
-from fastapi import FastAPI, HTTPException, Query, Response, WebSocket
+from fastapi import FastAPI, Request, Response, WebSocket
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 from starlette.types import Receive, Scope, Send
 
-from monitor.events import Alarm
-from monitor.status import BedStatus
+from monitor.errors import ConflictError, InputError, NotFoundError
 from monitor.ward import Ward
-from server.guard import Guard
+from server.access.accounts import Accounts
+from server.access.gate import Gate
+from server.access.guard import Guard
+from server.access.throttle import Throttle
 from server.metrics import WardCollector
-from server.sockets import send_events, send_signal
+from server.routes import alarms, beds, record, sessions
 
-Seq = Annotated[int | None, Query(ge=0, le=2**62)]
+_STATUSES = {NotFoundError: 404, ConflictError: 409, InputError: 422}
 
 
-def create_app(ward: Ward) -> FastAPI:
+def create_app(ward: Ward, *, hosts: Collection[str] = ()) -> FastAPI:
+    """`hosts` are the names by which other computers reach it. Any at all make accounts a must."""
     # FastAPI's pages for browsing the API load their scripts from the internet.
     app = FastAPI(title="seizure-monitor", docs_url=None, redoc_url=None)
-    app.add_middleware(Guard)
+    app.state.ward, app.state.throttle = ward, Throttle()
+    app.state.accounts = Accounts(ward.folder.path)
+    app.add_middleware(Gate, accounts=app.state.accounts, locked=bool(hosts))
+    app.add_middleware(Guard, hosts=hosts)
+    for error in (InputError, RequestValidationError, sqlite3.Error):
+        app.add_exception_handler(error, _explain)
+    for routes in (alarms, beds, record, sessions):
+        app.include_router(routes.router)
     registry = CollectorRegistry()
     registry.register(WardCollector(ward))
 
-    @app.get("/api/v1/beds")
-    def beds() -> list[BedStatus]:
-        return [bed.status() for bed in ward.beds.values()]
-
-    @app.post("/api/v1/beds/{bed:path}/restart-baseline", status_code=202)
-    def restart_baseline(bed: str) -> BedStatus:
-        if bed not in ward.beds:
-            raise HTTPException(404, "There is no such bed")
-        ward.beds[bed].restart_baseline()
-        return ward.beds[bed].status()
-
-    @app.get("/api/v1/alarms", response_model_exclude_none=True)
-    def alarms(
-        before: Seq = None, limit: Annotated[int, Query(ge=1, le=1000)] = 100
-    ) -> list[Alarm]:
-        return ward.log.alarms(before=before, limit=limit)
-
-    @app.post("/api/v1/alarms/{alarm_id}/acknowledge", response_model_exclude_none=True)
-    def acknowledge(alarm_id: str) -> Alarm:
-        alarm = ward.acknowledge(alarm_id)
-        if alarm is None:
-            raise HTTPException(404, "There is no such alarm")
-        return alarm
-
-    @app.websocket("/api/v1/events")
-    async def events(socket: WebSocket, after: Seq = None) -> None:
-        await send_events(socket, ward, after)
-
-    @app.websocket("/api/v1/beds/{bed:path}/signal")
-    async def signal(socket: WebSocket, bed: str) -> None:
-        if bed in ward.beds:
-            await send_signal(socket, ward.beds[bed])
-        else:
-            await socket.close(1008, "There is no such bed")
-
     @app.get("/healthz")
-    def health(response: Response) -> dict[str, str]:
+    async def health(response: Response) -> dict[str, str]:
         healthy = ward.healthy
         response.status_code = 200 if healthy else 503
         return {"status": "ok" if healthy else "stalled"}
@@ -75,6 +53,16 @@ def create_app(ward: Ward) -> FastAPI:
     mimetypes.add_type("text/javascript", ".js")
     app.router.default = _Dashboard(directory=Path(__file__).with_name("static"), html=True)
     return app
+
+
+async def _explain(_request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        # Without the input, which may be a password, or nothing that JSON can hold.
+        problems = (f"{problem['loc'][-1]!a}: {problem['msg']}." for problem in error.errors())
+        return JSONResponse({"detail": " ".join(problems)}, 422)
+    if isinstance(error, InputError):
+        return JSONResponse({"detail": str(error)}, _STATUSES[type(error)])
+    return JSONResponse({"detail": f"The record cannot be used: {error}."}, 503)
 
 
 class _Dashboard(StaticFiles):

@@ -7,10 +7,11 @@ from typing import Annotated
 
 import typer
 
-from monitor.commands import common, info, lsl, replay, validate
+from monitor.commands import common, export, info, lsl, replay, validate
 from monitor.errors import InputError
 from monitor.sources.lsl_config import configure_lsl
-from server.listening import listen
+from server.access.commands import users
+from server.listening import is_loopback, listen
 
 app = typer.Typer(
     help="Real-time seizure monitor. Research software, not a certified medical device.",
@@ -43,11 +44,18 @@ def run(
         typer.Option("--lsl", help="A stream's name. Repeatable. With no bed: every EEG stream."),
     ] = None,
     config: common.Config = None,
-    host: Annotated[str, typer.Option(help="A loopback address to serve on.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(help="The address to serve on. All but loopback need accounts.")
+    ] = "127.0.0.1",
     port: Port = 8000,
     data_dir: Annotated[
-        Path | None, typer.Option(help="Where to keep events. Without it, they are not kept.")
+        Path | None, typer.Option(help="Where to keep the record. Without it, nothing is kept.")
     ] = None,
+    allow_host: Annotated[
+        list[str] | None, typer.Option(help="A further name of this server. Repeatable.")
+    ] = None,
+    tls_cert: Annotated[Path | None, typer.Option(help="A PEM certificate, for HTTPS.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(help="The certificate's key.")] = None,
     peer: common.Peer = None,
     discover: common.Discover = None,
     model: common.Model = None,
@@ -68,21 +76,33 @@ def run(
         exclude=exclude,
     )
     reach = common.set_reach(settings, peer, discover)
+    from server.access.exposure import check_tls, outside_names
+
+    tls, hosts = check_tls(tls_cert, tls_key), outside_names(host, allow_host or (), data_dir)
     with listen(host, port) as listener:
         from monitor.live import attach_streams
         from monitor.ward import Ward
+        from server.escalation import Escalator
         from server.serving import serve
 
-        ward = Ward(data_dir)
+        ward = Ward(data_dir, keep_days=settings.keep_days)
         attach_streams(ward, streams or [], settings)
+        if settings.escalation:
+            ward.add_job("escalation", Escalator(ward, settings.escalation).run)
         common.warn(reach)
+        if not data_dir:
+            common.warn("Without --data-dir, the record ends with this run.")
+        if not tls and not is_loopback(host):
+            common.warn("Without --tls-cert, passwords and EEG cross the network in the clear.")
         if not ward.beds:
             common.warn("No bed is named, so each EEG stream becomes one when it appears.")
-        serve(ward, listener)
+        serve(ward, listener, hosts=hosts, tls=tls)
 
 
 for command in (lsl.streams, lsl.play, replay.replay, info.info, validate.validate, validate.train):
     app.command()(command)
+app.command()(export.export)
+app.add_typer(users, name="users")
 
 
 def main() -> None:

@@ -29,10 +29,16 @@ class WardCollector(Collector):
         states = GaugeMetricFamily(
             f"{_PREFIX}state", "1 for a bed's state", labels=["bed", "state"]
         )
+        unrecorded = CounterMetricFamily(
+            f"{_PREFIX}unrecorded_samples",
+            "Samples that a slow disk kept from clips",
+            labels=["bed"],
+        )
         for name, bed in self._ward.beds.items():
             samples.add_metric([name], bed.n_samples)
             overruns.add_metric([name], bed.feed.overrun_samples)
-            lag.add_metric([name], bed.feed.lag)
+            lag.add_metric([name], bed.lag)
+            unrecorded.add_metric([name], bed.care.recorder.dropped_samples)
             current = bed.status().state
             for state in STATES:
                 states.add_metric([name, state], state == current)
@@ -41,5 +47,8 @@ class WardCollector(Collector):
         open_alarms = GaugeMetricFamily(f"{_PREFIX}open_alarms", "Open alarms", labels=["kind"])
         for kind in get_args(Kind):
             open_alarms.add_metric([kind], counts[kind])
+        raised = CounterMetricFamily(f"{_PREFIX}alarms", "Alarms raised", labels=["bed", "kind"])
+        for labels, count in self._ward.log.raised.copy().items():
+            raised.add_metric(labels, count)
         events = CounterMetricFamily(f"{_PREFIX}events", "Events so far", value=last_seq)
-        yield from (samples, overruns, lag, states, open_alarms, events)
+        yield from (samples, overruns, unrecorded, lag, states, open_alarms, raised, events)

@@ -3,6 +3,7 @@
 import signal
 import socket
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -11,25 +12,36 @@ import uvicorn
 from monitor.commands.common import warn
 from monitor.events import AlarmRaised, Notice, parse_event
 from monitor.ward import Ward
+from server.access.connections import BoundedProtocol
+from server.access.exposure import Tls
+from server.access.guard import LARGEST_MESSAGE
 from server.app import create_app
-from server.listening import address_of
+from server.listening import is_loopback, url_of
 
 
-def serve(ward: Ward, listener: socket.socket) -> None:
+def serve(
+    ward: Ward, listener: socket.socket, *, hosts: Sequence[str] = (), tls: Tls | None = None
+) -> None:
+    """Beyond loopback, only accounts get in. `hosts` are further names that it answers to."""
+    own = listener.getsockname()[0]
     config = uvicorn.Config(
-        create_app(ward),
+        create_app(ward, hosts=hosts if is_loopback(own) else [own, *hosts]),
         log_level="warning",
+        http=BoundedProtocol,
         ws="websockets-sansio",
-        ws_max_size=1 << 16,
+        ws_max_size=LARGEST_MESSAGE,
         ws_per_message_deflate=False,
         lifespan="off",
+        server_header=False,
         timeout_graceful_shutdown=2,
+        ssl_certfile=tls.certificate if tls else None,
+        ssl_keyfile=tls.key if tls else None,
     )
     # uvicorn raises the signal again once it has stopped. This lets the ward close after that.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     ward.add_job("console", partial(_echo, ward, ward.log.last_seq))
     with suppress(KeyboardInterrupt), ward:
-        print(f"Dashboard: {address_of(listener)}", flush=True)
+        print(f"Dashboard: {url_of(listener, 'https' if tls else 'http')}", flush=True)
         uvicorn.Server(config).run([listener])
 
 

@@ -44,8 +44,10 @@ async def _serve(socket: WebSocket, sending: Coroutine[Any, Any, None]) -> None:
             task.cancel()
 
 
-def _beds(ward: Ward) -> list[dict[str, Any]]:
-    return [bed.status().model_dump(mode="json") for bed in ward.beds.values()]
+def _present(ward: Ward) -> dict[str, Any]:
+    pause = ward.desk.audio_pause
+    beds = [bed.status().model_dump(mode="json") for bed in ward.beds.values()]
+    return {"beds": beds, "audio_pause": pause and pause.model_dump()}
 
 
 async def _events(socket: WebSocket, ward: Ward, after: int | None) -> None:
@@ -60,7 +62,7 @@ async def _events(socket: WebSocket, ward: Ward, after: int | None) -> None:
         last_seq, alarms = await asyncio.to_thread(ward.log.open_alarms)
         listed = [alarm.model_dump(mode="json", exclude_none=True) for alarm in alarms]
         await socket.send_json(
-            {"type": "snapshot", "last_seq": last_seq, "beds": _beds(ward), "alarms": listed}
+            {"type": "snapshot", "last_seq": last_seq, **_present(ward), "alarms": listed}
         )
         # A number from the future is from a run whose record was not kept: all of this is new.
         seq = last_seq if after is None else after if after <= last_seq else 0
@@ -73,7 +75,7 @@ async def _events(socket: WebSocket, ward: Ward, after: int | None) -> None:
                 seq = number
             if loop.time() >= heartbeat_due:
                 heartbeat_due = loop.time() + _HEARTBEAT
-                await socket.send_json({"type": "heartbeat", "last_seq": seq, "beds": _beds(ward)})
+                await socket.send_json({"type": "heartbeat", "last_seq": seq, **_present(ward)})
             if not batch:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(news.wait(), heartbeat_due - loop.time())
@@ -84,7 +86,7 @@ async def _events(socket: WebSocket, ward: Ward, after: int | None) -> None:
 async def _signal(socket: WebSocket, bed: Bed) -> None:
     sent_until, sent_layout = -math.inf, None
     while True:
-        for assessment in bed.recent.copy():
+        for assessment in bed.care.recent.copy():
             if assessment.time <= sent_until:
                 continue
             status = bed.status()

@@ -35,10 +35,11 @@ class Result:
         return line
 
 
-def command(*arguments):
+def command(*arguments, stdin=""):
     out, err = io.StringIO(), io.StringIO()
     with (
         patch.object(sys, "argv", ["seizure-monitor", *map(str, arguments)]),
+        patch.object(sys, "stdin", io.StringIO(stdin)),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
     ):

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 from monitor.sources.lsl_config import configure_lsl
+from tests.live import Listener, socket_of
 from tests.served_ward import served_ward
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -32,3 +33,9 @@ def pytest_runtest_makereport():
 def served():
     with served_ward() as served:
         yield served
+
+
+@pytest.fixture
+def listener(served):
+    with socket_of(served.url, "/api/v1/events?after=0") as socket:
+        yield Listener(socket)

@@ -17,7 +17,8 @@ def eventually(condition):
 
 
 def socket_of(url, path="/api/v1/events", **options):
-    return connect(url.replace("http", "ws", 1) + path, proxy=None, max_queue=None, **options)
+    options = {"max_queue": None, **options}
+    return connect(url.replace("http", "ws", 1) + path, proxy=None, **options)
 
 
 class Listener:

@@ -3,6 +3,7 @@
 import queue
 import threading
 from contextlib import contextmanager, suppress
+from urllib.parse import quote
 
 import httpx
 import uvicorn
@@ -10,11 +11,12 @@ import uvicorn
 from monitor.sources.base import Samples
 from monitor.ward import Ward
 from server.app import create_app
-from server.listening import address_of, listen
+from server.listening import listen, url_of
 from tests.live import eventually
 
 # A name that is wrong in HTML, in a URL and in a metric's label, unless it is escaped.
 BED = '<img src=x>/"1" #?'
+BED_PATH = f"/api/v1/beds/{quote(BED, safe='')}"
 
 
 class Handed:
@@ -51,16 +53,24 @@ class ServedWard:
         self.ward.add_bed(name, source, **options)
         return source
 
+    def get(self, path, **params):
+        return self.http.get(f"/api/v1/{path}", params=params).raise_for_status().json()
+
+    def act(self, action, **body):
+        return self.http.post(f"{BED_PATH}/{action}", json=body or None).raise_for_status().json()
+
     def state(self):
-        return self.http.get("/api/v1/beds").json()[0]["state"]
+        return self.get("beds")[0]["state"]
 
 
 @contextmanager
-def served_ward():
-    with Ward() as ward, listen("127.0.0.1", 0) as listener:
-        config = uvicorn.Config(create_app(ward), log_level="error", ws="websockets-sansio")
+def served_ward(folder=None):
+    with Ward(folder) as ward, listen("127.0.0.1", 0) as listener:
+        config = uvicorn.Config(
+            create_app(ward), log_level="error", ws="websockets-sansio", lifespan="off"
+        )
         server = uvicorn.Server(config)
-        served = ServedWard(ward, address_of(listener), server)
+        served = ServedWard(ward, url_of(listener), server)
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         try:

@@ -23,6 +23,7 @@ _WORDS: dict[Role, re.Pattern[str]] = {
         "|PLETH|PPG|PULSE.*|HR|HEART.*|IBI|BURSTS|SUPPR|VNS|CHIN|LEGS?|SNORE|.*FLOW|THOR.*|ABDO?M?"
         "|ABDOMEN|CHEST|POSITION|LIGHT|SOUND|AUDIO|ACC[XYZ]?|ACCEL.*|GYRO.*|COUNTER|SAMPLE.*|PACKET.*"
         "|TIME.*|BATT.*|VALIDATION|INTERPOLATED|IMPEDANCE|QUALITY|MEG|MAG|GRAD|REF|GND|GROUND"
+        "|SENSOR"
     ),
 }
 # Temporal, anterior cingulate, right hippocampus: sensors' names that are also given to shafts.

@@ -75,7 +75,7 @@ class _Output:
 
         def observe(assessment: Assessment) -> None:
             nonlocal evaluated
-            evaluated += assessment.state not in ("learning", "no_signal")
+            evaluated += assessment.evaluated
             advance(assessment.time)
             if self._trends:
                 self._trends.writerow([spreadsheet_safe(bed), *trend_row(assessment).values()])

@@ -23,7 +23,7 @@ _SIGNAL_FIELDS = {
     "prefiltering": 80,
     "samples per record": 8,
 }
-_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ def _start(recording: str, date: str, time: str) -> datetime | None:
     try:
         hour, minute, second = map(int, re.findall(r"\d+", time))
         if long := re.match(r"Startdate (\d\d)-([A-Z]{3})-(\d{4})", recording, re.I):
-            day, month, year = int(long[1]), _MONTHS.index(long[2].upper()) + 1, int(long[3])
+            day, month, year = int(long[1]), MONTHS.index(long[2].upper()) + 1, int(long[3])
         else:
             day, month, year = map(int, re.findall(r"\d+", date))
             year += 1900 if year >= 85 else 2000

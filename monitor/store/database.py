@@ -1,59 +1,110 @@
-"""The SQLite file that holds a ward's events, and its schema."""
+"""SQLite with one writing thread, so that a caller can give up on a disk that hangs."""
 
 import sqlite3
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
+from typing import Any
 
 from monitor.errors import InputError
+from monitor.store.schema import MIGRATIONS
 
-FILE_NAME = "monitor.sqlite"
-
-# One script for each version of the schema. Add to the end; never change one that is released.
-_MIGRATIONS = (
-    """
-    CREATE TABLE events (seq INTEGER PRIMARY KEY, json TEXT NOT NULL);
-    CREATE TABLE alarms (
-        seq INTEGER PRIMARY KEY,
-        id TEXT NOT NULL UNIQUE,
-        is_open INTEGER NOT NULL,
-        json TEXT NOT NULL
-    );
-    CREATE INDEX open_alarms ON alarms (seq) WHERE is_open;
-    """,
-)
+Statement = tuple[str, Sequence[Any]]
+Row = dict[str, Any]
 
 
-def open_database(folder: Path | None) -> sqlite3.Connection:
-    """Open, lock and migrate the database in `folder`. With None, it is a temporary one."""
-    try:
-        if folder is None:
-            return _prepare(sqlite3.connect("", check_same_thread=False))
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        (folder / FILE_NAME).touch(mode=0o600)
-        return _prepare(sqlite3.connect(folder / FILE_NAME, timeout=0, check_same_thread=False))
-    except OSError as error:
-        cause = f"{error.strerror}; choose a folder that can be written to"
-    except sqlite3.Error as error:
-        cause = f"{FILE_NAME} cannot be used ({error}); restore it, or choose another folder"
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            cause = "another monitor is using it; stop that one, or choose another folder"
-    except InputError as error:
-        cause = str(error)
-    raise InputError(f"{folder}: {cause}")
+def insert(table: str, row: Mapping[str, Any]) -> Statement:
+    """Repeating it is harmless. The names must be the program's own."""
+    columns = ", ".join(f'"{name}"' for name in row)
+    return f"REPLACE INTO {table} ({columns}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
 
 
-def _prepare(database: sqlite3.Connection) -> sqlite3.Connection:
-    try:
-        # The lock is held until the process ends, however it ends.
-        database.execute("PRAGMA locking_mode = EXCLUSIVE")
-        version = database.execute("PRAGMA user_version").fetchone()[0]
-        if version > len(_MIGRATIONS):
-            raise InputError("its record was written by a newer monitor; upgrade this one")
-        database.execute("PRAGMA journal_mode = WAL")
-        database.execute("PRAGMA synchronous = FULL")
-        database.executescript("BEGIN EXCLUSIVE; COMMIT;")
-        for number, script in enumerate(_MIGRATIONS[version:], start=version + 1):
-            database.executescript(f"BEGIN; {script} PRAGMA user_version = {number}; COMMIT;")
-    except BaseException:
-        database.close()
-        raise
-    return database
+def select(connection: sqlite3.Connection, query: str, *values: object) -> list[Row]:
+    cursor = connection.execute(query, values)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor]
+
+
+def connect(path: Path, mode: str) -> sqlite3.Connection:
+    """`mode` is ro or rw. Neither creates a file."""
+    uri = f"{path.absolute().as_uri()}?mode={mode}"
+    return sqlite3.connect(uri, uri=True, check_same_thread=False)
+
+
+def migrate(connection: sqlite3.Connection, migrations: Sequence[str]) -> None:
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > len(migrations):
+        raise InputError("it was written by a newer monitor; upgrade this one")
+    for number, script in enumerate(migrations[version:], start=version + 1):
+        connection.executescript(f"BEGIN; {script} PRAGMA user_version = {number}; COMMIT;")
+
+
+class Database:
+    """A ward's record. Its methods raise sqlite3.Error, and are safe to call from any thread."""
+
+    def __init__(self, connection: sqlite3.Connection, path: Path | None) -> None:
+        self._connection = connection
+        # None if it is in memory.
+        self.path = path
+        self._writer = ThreadPoolExecutor(1, "store")
+
+    @classmethod
+    def open(cls, path: Path) -> "Database":
+        if not path.exists():
+            path.touch(mode=0o600)
+        connection = connect(path, "rw")
+        try:
+            migrate(connection, MIGRATIONS)
+            connection.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON; BEGIN IMMEDIATE; COMMIT;"
+            )
+        except BaseException:
+            connection.close()
+            raise
+        return cls(connection, path)
+
+    @classmethod
+    def copy_to_memory(cls, path: Path) -> "Database":
+        """What can be read of a record that cannot be written, without its trends."""
+        memory = sqlite3.connect(":memory:", check_same_thread=False)
+        # A record that was closed cleanly has no WAL files, and SQLite cannot make them here.
+        for mode in ("ro", "ro&immutable=1"):
+            with suppress(sqlite3.Error), closing(connect(path, mode)) as stored:
+                _copy(stored, memory)
+                break
+        migrate(memory, MIGRATIONS)
+        return cls(memory, None)
+
+    def write(self, statements: Sequence[Statement], *, durable: bool = True) -> Future[None]:
+        """One transaction. Unless it is `durable`, a power cut may undo it."""
+
+        def transact() -> None:
+            self._connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+            with self._connection:
+                for statement in statements:
+                    self._connection.execute(*statement)
+
+        return self._writer.submit(transact)
+
+    def read(self, query: str, *values: object) -> list[Row]:
+        if self.path is None:
+            return self._writer.submit(select, self._connection, query, *values).result()
+        # A connection of its own, so that a long read delays no write.
+        with closing(connect(self.path, "ro")) as connection:
+            return select(connection, query, *values)
+
+    def close(self) -> None:
+        self._writer.shutdown()
+        self._connection.close()
+
+
+def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
+    version = source.execute("PRAGMA user_version").fetchone()[0]
+    migrate(target, MIGRATIONS[:version])
+    with target:
+        for table in select(source, "SELECT name FROM sqlite_master WHERE type = 'table'"):
+            if table["name"] != "trends":
+                for row in select(source, f"SELECT * FROM {table['name']}"):
+                    target.execute(*insert(table["name"], row))
+    target.execute(f"PRAGMA user_version = {version}")

@@ -1,138 +1,147 @@
 """Puts the events of all beds in order, stores them, and only then lets them be read."""
 
-import logging
-import sqlite3
 import threading
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
-from pathlib import Path
-from typing import Any
+from concurrent.futures import Future, wait
 
-from monitor.events import Alarm, AlarmAcknowledged, AlarmEnded, AlarmRaised, Event
-from monitor.store.database import open_database
+from monitor.events import Alarm, AlarmChanged, AlarmRaised, Event
+from monitor.store import episodes
+from monitor.store.database import Row, Statement, insert
+from monitor.store.folder import DataFolder
 
-_log = logging.getLogger(__name__)
+# The longest that an event waits for the disk.
+_PATIENCE = 2.0
+_RECENT = 1000
 
 
 class EventLog:
-    """Safe to use from any thread.
+    """Safe to use from any thread. Hold `lock` to publish on the strength of what was just read.
 
-    What the disk refuses stays in memory, is served from there, and is stored later. `failure`
-    gives the cause meanwhile.
+    What the disk refuses stays in memory, is served from there, and is stored later.
     """
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._database = open_database(folder)
-        self._lock = threading.RLock()
+    def __init__(self, folder: DataFolder) -> None:
+        self._folder = folder
+        self.lock = threading.RLock()
         self._listeners: set[Callable[[], None]] = set()
-        self._unsaved_events: list[Event] = []
+        self._recent: deque[tuple[int, str]] = deque()
+        self._unsaved: list[Statement] = []
         self._unsaved_alarms: dict[str, Alarm] = {}
-        self.failure: str | None = None
-        self.last_seq: int = (
-            self._database.execute("SELECT max(seq) FROM events").fetchone()[0] or 0
-        )
+        # A write that has not come back, and how many of the unsaved statements are in it.
+        self._saving: tuple[Future[None], int] | None = None
+        self.last_seq: int = folder.database.read("SELECT max(seq) n FROM events")[0]["n"] or 0
         self._open = {alarm.id: alarm for alarm in self._stored_alarms("is_open ORDER BY seq")}
-
-    def close(self) -> None:
-        with self._lock:
-            self.save()
-            self._database.close()
+        # Bed and kind: the alarms of this run.
+        self.raised: Counter[tuple[str, str]] = Counter()
 
     def listen(self, listener: Callable[[], None]) -> Callable[[], None]:
         """Have `listener`, which must not block, called after new events. Returns its undoing."""
         self._listeners.add(listener)
         return lambda: self._listeners.discard(listener)
 
-    def publish(self, events: Sequence[Event]) -> None:
-        if not events:
-            return
-        with self._lock:
-            for event in events:
-                self.last_seq += 1
-                self._apply(event.model_copy(update={"seq": self.last_seq}))
+    def publish(self, events: Sequence[Event], also: Sequence[Statement] = ()) -> list[Event]:
+        """Store `events` and `also` in one transaction. Returns the events with their numbers."""
+        if not events and not also:
+            return []
+        with self.lock:
+            numbered = [
+                event.model_copy(update={"seq": seq})
+                for seq, event in enumerate(events, start=self.last_seq + 1)
+            ]
+            self._unsaved += also
+            for event in numbered:
+                self._apply(event)
             self.save()
+            self.last_seq += len(numbered)
         for listener in tuple(self._listeners):
             listener()
+        return numbered
 
     def save(self) -> None:
         """Store whatever is not stored yet."""
-        with self._lock:
-            events = [(event.seq, event.to_json()) for event in self._unsaved_events]
-            alarms = [(a.seq, a.id, a.is_open, a.to_json()) for a in self._unsaved_alarms.values()]
-            if not events:
-                return
-            try:
-                with self._database:
-                    self._database.executemany("REPLACE INTO events VALUES (?, ?)", events)
-                    self._database.executemany("REPLACE INTO alarms VALUES (?, ?, ?, ?)", alarms)
-            except sqlite3.Error as error:
-                self.failure = str(error)
-            else:
-                self._unsaved_events, self._unsaved_alarms, self.failure = [], {}, None
+        with self.lock:
+            self._settle()
+            if self._unsaved and self._saving is None:
+                self._saving = self._folder.database.write([*self._unsaved]), len(self._unsaved)
+                wait([self._saving[0]], _PATIENCE)
+                self._settle()
 
     def after(self, seq: int, *, limit: int = 500) -> list[tuple[int, str]]:
         """The next events, each as its sequence number and its JSON."""
-        with self._lock:
-            query = "SELECT seq, json FROM events WHERE seq > ? ORDER BY seq LIMIT ?"
-            found = dict(self._read(query, seq, limit))
-            found.update((e.seq, e.to_json()) for e in self._unsaved_events if e.seq > seq)
-            return sorted(found.items())[:limit]
+        with self.lock:
+            recent = [entry for entry in self._recent if entry[0] > seq]
+            in_memory_from = recent[0][0] if recent else self.last_seq + 1
+        if seq + 1 >= in_memory_from:
+            return recent[:limit]
+        query = "SELECT seq, json FROM events WHERE seq > ? AND seq < ? ORDER BY seq LIMIT ?"
+        older = [(row["seq"], row["json"]) for row in self._read(query, seq, in_memory_from, limit)]
+        return (older + recent)[:limit]
 
     def open_alarms(self) -> tuple[int, list[Alarm]]:
         """The last sequence number, and the alarms that were open then, newest first."""
-        with self._lock:
+        with self.lock:
             return self.last_seq, list(self._open.values())[::-1]
 
     def alarms(self, *, before: int | None = None, limit: int = 100) -> list[Alarm]:
         """Alarms that were raised before the sequence number `before`, newest first."""
-        with self._lock:
+        with self.lock:
             before = self.last_seq + 1 if before is None else before
-            stored = self._stored_alarms("seq < ? ORDER BY seq DESC LIMIT ?", before, limit)
-            found = {alarm.id: alarm for alarm in stored} | self._open | self._unsaved_alarms
+            in_memory = self._open | self._unsaved_alarms
+        stored = self._stored_alarms("seq < ? ORDER BY seq DESC LIMIT ?", before, limit)
+        found = {alarm.id: alarm for alarm in stored} | in_memory
         earlier = (alarm for alarm in found.values() if alarm.seq < before)
         return sorted(earlier, key=lambda alarm: -alarm.seq)[:limit]
 
     def alarm(self, alarm_id: str) -> Alarm | None:
-        with self._lock:
+        with self.lock:
             in_memory = self._unsaved_alarms.get(alarm_id) or self._open.get(alarm_id)
-            return in_memory or next(iter(self._stored_alarms("id = ?", alarm_id)), None)
+        return in_memory or next(iter(self._stored_alarms("id = ?", alarm_id)), None)
 
-    def acknowledge(self, alarm: Alarm, time: float) -> Alarm:
-        """Acknowledge at the bed's signal time `time`, unless that has been done."""
-        with self._lock:
-            alarm = self.alarm(alarm.id) or alarm
-            if not alarm.acknowledged:
-                self.publish([AlarmAcknowledged(**_about(alarm), time=time)])
-            return self.alarm(alarm.id) or alarm
-
-    def end_interrupted_alarms(self) -> None:
-        """End what an earlier run left active. High alarms stay open until acknowledged."""
-        active = [alarm for alarm in self._open.values() if not alarm.ended]
-        self.publish([AlarmEnded(**_about(alarm), time=alarm.time) for alarm in active])
+    def _settle(self) -> None:
+        if self._saving is None:
+            return
+        write, count = self._saving
+        if not write.done():
+            self._folder.report("the disk does not answer")
+            return
+        self._saving = None
+        with self._folder.attempt():
+            write.result()
+            del self._unsaved[:count]
+        if not self._unsaved:
+            self._unsaved_alarms = {}
+            while len(self._recent) > _RECENT:
+                self._recent.popleft()
 
     def _apply(self, event: Event) -> None:
-        self._unsaved_events.append(event)
+        text = event.to_json()
+        self._recent.append((event.seq, text))
+        self._unsaved += [
+            insert("events", dict(seq=event.seq, stay=event.stay, json=text)),
+            # So that after a crash, the bed's time goes on from its last event at least.
+            ("UPDATE stays SET time = max(time, ?) WHERE id = ?", (event.time, event.stay)),
+            *episodes.changes(event),
+        ]
         if isinstance(event, AlarmRaised):
             alarm = Alarm.raised_by(event)
-        elif isinstance(event, AlarmEnded | AlarmAcknowledged) and (was := self.alarm(event.id)):
+            self.raised[alarm.bed, alarm.kind] += 1
+        elif isinstance(event, AlarmChanged) and (was := self.alarm(event.id)):
             alarm = was.after(event)
         else:
             return
+        row = dict(seq=alarm.seq, id=alarm.id, stay=alarm.stay, is_open=alarm.is_open)
+        self._unsaved.append(insert("alarms", {**row, "json": alarm.to_json()}))
         self._unsaved_alarms[alarm.id] = self._open[alarm.id] = alarm
         if not alarm.is_open:
             del self._open[alarm.id]
 
     def _stored_alarms(self, condition: str, *values: object) -> list[Alarm]:
-        rows = self._read(f"SELECT seq, json FROM alarms WHERE {condition}", *values)
-        return [Alarm.model_validate_json(text) for _, text in rows]
+        rows = self._read(f"SELECT json FROM alarms WHERE {condition}", *values)
+        return [Alarm.model_validate_json(row["json"]) for row in rows]
 
-    def _read(self, query: str, *values: object) -> list[tuple[int, str]]:
-        try:
-            return self._database.execute(query, values).fetchall()
-        except sqlite3.Error as error:
-            _log.error("The record cannot be read: %s", error)
-            return []
-
-
-def _about(alarm: Alarm) -> dict[str, Any]:
-    return {**alarm.model_dump(include={"bed", "id", "kind", "simulated"}), "at": datetime.now(UTC)}
+    def _read(self, query: str, *values: object) -> list[Row]:
+        """A disk that cannot even be read must not keep new events from the screens."""
+        with self._folder.attempt():
+            return self._folder.database.read(query, *values)
+        return []

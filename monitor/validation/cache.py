@@ -14,8 +14,8 @@ import numpy as np
 import detectors
 import monitor
 from monitor.model_file import Tuning
-from monitor.replay import Detection
 from monitor.settings import BedSettings
+from monitor.szcore import Detection
 from monitor.validation.outcome import Outcome, evaluate
 
 _FORMAT_VERSION = 1

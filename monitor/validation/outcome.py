@@ -10,8 +10,9 @@ from detectors import comparators
 from detectors.arrays import Floats
 from detectors.decision import Assessment
 from monitor.model_file import Tuning
-from monitor.replay import Detection, Replay
+from monitor.replay import Replay
 from monitor.settings import BedSettings
+from monitor.szcore import Detection
 from monitor.trends import runner_up
 
 TRACES = (*comparators.FEATURES, "teager", "rhythm", "hmm", "combined")
@@ -24,10 +25,6 @@ class Outcome:
     # The end of each second that was evaluated, and TRACES × those seconds.
     times: Floats
     traces: Floats
-
-
-def is_evaluated(assessment: Assessment) -> bool:
-    return assessment.state != "learning" and bool(assessment.evidence.evaluated.any())
 
 
 def evaluate(path: Path, settings: BedSettings, tuning: Tuning) -> Outcome:
@@ -46,7 +43,7 @@ def evaluate(path: Path, settings: BedSettings, tuning: Tuning) -> Outcome:
             usable=evidence.usable,
             interictal=assessment.state not in ("ictal", "postictal"),
         )
-        if is_evaluated(assessment):
+        if assessment.evaluated:
             rows = np.vstack([z_scores, evidence.seconds[:3]])[:, evidence.evaluated]
             values.extend([assessment.time, *map(runner_up, rows), assessment.score])
 

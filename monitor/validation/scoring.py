@@ -12,7 +12,7 @@ from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
 from detectors.arrays import Floats, Mask
-from monitor.replay import Detection
+from monitor.szcore import Detection
 from monitor.validation.labels import Interval
 
 _DAY = 86400.0

@@ -11,11 +11,11 @@ from detectors.decision import Assessment, Decision
 from detectors.hmm import ICTAL, STATES, SUPPRESSION
 from detectors.hmm_fitting import Stretch
 from monitor.model_file import Tuning
-from monitor.replay import Detection, Replay
+from monitor.replay import Replay
 from monitor.settings import BedSettings
+from monitor.szcore import Detection
 from monitor.trends import runner_up
 from monitor.validation.archive import Case
-from monitor.validation.outcome import is_evaluated
 from monitor.validation.scoring import during
 
 # A long recording gives all that is near a seizure, its start, and one minute in twenty.
@@ -99,7 +99,7 @@ def sweep(case: Case, settings: BedSettings, tuning: Tuning, thresholds: Sequenc
             for threshold in thresholds:
                 criteria = replace(tuning.criteria, evidence_seconds=threshold)
                 decisions.append(Decision(run.pipeline.layout.montage, criteria, tuning.model))
-        if is_evaluated(assessment):
+        if assessment.evaluated:
             evaluated.append(assessment.time)
         for decision, by_onset in zip(decisions, found, strict=True):
             if seizure := decision.update(assessment.measurements).seizure:

@@ -29,6 +29,11 @@ export class AlarmBar {
     return this.#ordered().find((alarm) => !alarm.acknowledged);
   }
 
+  /** What a pause that began with the event `seq` does not silence. */
+  breakingThrough(seq) {
+    return this.#ordered().find((alarm) => !alarm.acknowledged && alarm.priority === "high" && alarm.seq > seq);
+  }
+
   replace(alarms) {
     this.#alarms = new Map(alarms.map((alarm) => [alarm.id, alarm]));
     this.#show();
@@ -40,6 +45,8 @@ export class AlarmBar {
     if (!alarm) return;
     alarm.ended ||= event.type === "alarm_ended";
     alarm.acknowledged ||= event.type === "alarm_acknowledged";
+    alarm.acknowledged_by ??= event.by;
+    alarm.escalated ||= event.type === "alarm_escalated";
     // A high alarm outlives its cause until someone has seen it.
     if (alarm.ended && (alarm.acknowledged || alarm.priority !== "high")) this.#alarms.delete(alarm.id);
     this.#show();
@@ -61,7 +68,8 @@ export class AlarmBar {
       const notes = [new Date(alarm.at).toLocaleTimeString(), alarm.message];
       if (alarm.simulated) notes.unshift("Simulated");
       if (alarm.ended) notes.push("Ended");
-      if (alarm.acknowledged) notes.push("Acknowledged");
+      if (alarm.escalated) notes.push("Escalated");
+      if (alarm.acknowledged) notes.push(`Acknowledged${alarm.acknowledged_by ? ` by ${alarm.acknowledged_by}` : ""}`);
       row.querySelector(".detail").textContent = notes.join(" · ");
       row.querySelector("button").hidden = Boolean(alarm.acknowledged);
       row.classList.toggle("acknowledged", Boolean(alarm.acknowledged));

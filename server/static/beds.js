@@ -9,11 +9,18 @@ const STATES = {
   no_signal: ["No signal", "Not evaluated"],
 };
 
-function timer(seconds) {
+export function timer(seconds) {
   return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 }
 
+function heading(bed) {
+  if (!bed.stay) return "Vacant";
+  return bed.suspended === null ? STATES[bed.state][0] : "Suspended";
+}
+
 function detail(bed) {
+  if (!bed.stay) return "Not monitored";
+  if (bed.suspended !== null) return `Not monitored for ${timer(bed.suspended)} more: ${bed.stay.suspended_for}`;
   if (bed.state === "ictal" && bed.seizure_seconds !== null) return `Seizure for ${timer(bed.seizure_seconds)}`;
   if (bed.suppression) return `Suppression, ${bed.suppression.extent}, ${timer(bed.suppression.seconds)}`;
   const bad = Object.keys(bed.bad_channels).length;
@@ -23,11 +30,13 @@ function detail(bed) {
 export function describe(bed) {
   if (bed.sfreq === null) return "";
   return [
+    bed.stay?.patient,
     bed.simulated && "Simulated EEG",
     `${bed.n_channels} ${bed.modality} channels`,
     `${Number(bed.sfreq.toFixed(1))} Hz`,
     bed.mains ? `${bed.mains} Hz mains` : "no mains found",
     `${bed.sensitivity} sensitivity`,
+    bed.stay && `${timer(bed.stay.not_monitored)} not monitored in this stay`,
   ]
     .filter(Boolean)
     .join(" · ");
@@ -59,7 +68,7 @@ export class BedList {
       tile.dataset.state = bed.state;
       tile.setAttribute("aria-current", String(bed.bed === chosen));
       tile.querySelector(".simulated").hidden = !bed.simulated;
-      tile.querySelector(".state").textContent = STATES[bed.state][0];
+      tile.querySelector(".state").textContent = heading(bed);
       tile.querySelector(".detail").textContent = detail(bed);
     }
   }

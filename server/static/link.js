@@ -46,10 +46,16 @@ export function openLink(path, { onMessage, onSilence, silenceMs }) {
   };
 }
 
-export async function post(path) {
+/** The response, or null if none came. */
+export async function request(path, method = "GET", body = undefined) {
+  const headers = { "Content-Type": "application/json" };
   try {
-    return (await fetch(path, { method: "POST", signal: AbortSignal.timeout(3000) })).ok;
+    return await fetch(path, { method, headers, body: JSON.stringify(body), signal: AbortSignal.timeout(5000) });
   } catch {
-    return false;
+    return null;
   }
+}
+
+export async function post(path, body) {
+  return Boolean((await request(path, "POST", body))?.ok);
 }

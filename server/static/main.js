@@ -1,8 +1,8 @@
 // Joins the event stream to the page.
 
 import { AlarmBar } from "./alarms.js";
-import { BedList, describe, remarks } from "./beds.js";
-import { openLink, post } from "./link.js";
+import { BedList, describe, remarks, timer } from "./beds.js";
+import { openLink, post, request } from "./link.js";
 import { Sound } from "./sound.js";
 import { Traces } from "./traces.js";
 
@@ -19,6 +19,8 @@ const seizureChannels = new Map();
 let beds = new Map();
 let chosen = null;
 let linkLost = false;
+let signedOut = false;
+let pause = null;
 let restarting = null;
 
 function choose(name) {
@@ -29,10 +31,16 @@ function choose(name) {
 
 function show() {
   const loudest = alarms.loudest;
-  sound.set(linkLost && loudest?.priority !== "high" ? "medium" : (loudest?.priority ?? null));
+  // Without the link nobody would end the pause.
+  const paused = linkLost ? null : pause;
+  const heard = paused ? alarms.breakingThrough(paused.seq) : loudest;
+  sound.set(linkLost && heard?.priority !== "high" ? "medium" : (heard?.priority ?? null));
+  element("pause").textContent = paused ? `Audio paused for ${timer(paused.seconds_left)}. End pause` : "Pause audio";
+  element("pause").setAttribute("aria-pressed", String(Boolean(paused)));
   document.title = loudest ? `Alarm: ${loudest.bed}` : "Seizure monitor";
   document.body.classList.toggle("stale", linkLost);
-  element("link").hidden = !linkLost;
+  element("link").hidden = !linkLost || signedOut;
+  element("signed-out").hidden = !signedOut;
   list.show(beds, chosen);
   const bed = beds.get(chosen);
   if (!bed) return;
@@ -45,8 +53,12 @@ function show() {
 }
 
 function take(message) {
-  linkLost = false;
-  if (message.beds) beds = new Map(message.beds.map((bed) => [bed.bed, bed]));
+  linkLost = signedOut = false;
+  if (message.beds) {
+    beds = new Map(message.beds.map((bed) => [bed.bed, bed]));
+    pause = message.audio_pause;
+  }
+  if (message.type === "audio_paused") pause = message.seconds ? { seq: message.seq, seconds_left: message.seconds } : null;
   if (message.type === "snapshot") alarms.replace(message.alarms);
   if (message.type.startsWith("alarm")) alarms.apply(message);
   if (message.type === "state" && beds.has(message.bed)) beds.get(message.bed).state = message.state;
@@ -64,8 +76,28 @@ openLink("/api/v1/events", {
   onSilence() {
     linkLost = true;
     show();
+    showAccount();
   },
 });
+
+// The page stays and sounds when its session ends: a quiet login form would look like a calm ward.
+async function showAccount() {
+  const response = await request("/api/v1/session");
+  signedOut = response?.status === 401;
+  if (response?.ok) {
+    const { name, role } = await response.json();
+    element("sign-out").textContent = `Sign out ${name}`;
+    element("sign-out").hidden = name === null;
+    document.body.dataset.role = role;
+  }
+  show();
+}
+
+showAccount();
+element("sign-out").onclick = async () => {
+  if (await post("/api/v1/logout")) location.assign("login.html");
+};
+element("pause").onclick = () => post("/api/v1/audio-pause", pause ? { seconds: 0 } : undefined);
 
 element("test-sound").onclick = () => sound.test();
 element("larger").onclick = () => traces.zoom(1.5);

@@ -1,57 +1,78 @@
 import json
 import sqlite3
-from contextlib import closing
+import threading
+from contextlib import closing, contextmanager
 
 import pytest
 
 from monitor.announcer import Announcer
 from monitor.errors import InputError
 from monitor.store.event_log import EventLog
+from monitor.store.folder import DataFolder
 
 
-def raise_alarms(log, *kinds):
+@contextmanager
+def opened(path):
+    with closing(DataFolder(path)) as folder:
+        yield folder, EventLog(folder)
+
+
+def raise_alarms(log, count):
     announcer = Announcer("bed'); DROP TABLE events; --")
-    for kind in kinds:
-        announcer.raise_alarm(kind, 1, "Text.")
+    for _ in range(count):
+        announcer.raise_alarm("poor_signal", 1, "Text.")
+        announcer.end_alarm("poor_signal", 2)
     log.publish(announcer.take())
 
 
-def test_after_a_restart_numbers_go_on_and_only_high_alarms_are_still_open(tmp_path):
-    with closing(EventLog(tmp_path)) as log:
-        raise_alarms(log, "seizure", "poor_signal")
-        before = log.after(0)
-    with closing(EventLog(tmp_path)) as log:
-        log.end_interrupted_alarms()
-        assert log.after(0)[:2] == before
-        last_seq, [alarm] = log.open_alarms()
-        assert (last_seq, alarm.kind, alarm.ended) == (4, "seizure", True)
-        log.acknowledge(alarm, 2)
-        log.acknowledge(alarm, 3)
-        assert log.open_alarms() == (5, [])
+def numbers(log, after=0):
+    return [json.loads(text)["seq"] for _, text in log.after(after, limit=9999)]
+
+
+def test_every_event_is_read_once_and_in_order_from_disk_and_from_memory(tmp_path):
+    with opened(tmp_path) as (_, log):
+        raise_alarms(log, 5)
+    with opened(tmp_path) as (_, log):
+        raise_alarms(log, 600)
+        for after in (0, 209, 210, 211, 1209, 1210):
+            assert numbers(log, after) == list(range(after + 1, 1211))
 
 
 def test_what_a_full_disk_refuses_is_served_and_stored_later(tmp_path):
-    with closing(EventLog(tmp_path)) as log:
-        log._database.execute("PRAGMA max_page_count = 1")
-        for _ in range(50):
-            raise_alarms(log, "seizure")
-        assert "full" in log.failure
-        assert [json.loads(text)["seq"] for _, text in log.after(0)] == list(range(1, 51))
-        log._database.execute("PRAGMA max_page_count = 9999")
-    with closing(EventLog(tmp_path)) as log:
-        assert len(log.alarms()) == len(log.after(0)) == 50
+    with opened(tmp_path) as (folder, log):
+        folder.database.write([("PRAGMA max_page_count = 1", ())]).result()
+        raise_alarms(log, 600)
+        assert "full" in folder.failure
+        assert (numbers(log), len(log.alarms(limit=999))) == (list(range(1, 1201)), 600)
+        folder.database.write([("PRAGMA max_page_count = 9999", ())]).result()
+        log.save()
+    with opened(tmp_path) as (_, log):
+        assert (len(numbers(log)), len(log.alarms(limit=999))) == (1200, 600)
 
 
-def test_a_folder_in_use_is_refused(tmp_path):
-    with closing(EventLog(tmp_path)), pytest.raises(InputError, match="another monitor"):
-        EventLog(tmp_path)
+def test_events_go_out_while_the_disk_hangs_and_are_stored_when_it_answers(tmp_path):
+    answer = threading.Event()
+    with opened(tmp_path) as (folder, log):
+        folder.database._connection.create_function("hang", 0, answer.wait)
+        hung = folder.database.write([("SELECT hang()", ())])
+        raise_alarms(log, 1)
+        raise_alarms(log, 1)
+        assert (numbers(log), folder.failure) == ([1, 2, 3, 4], "the disk does not answer")
+        answer.set()
+        hung.result()
+        folder.database.write([]).result()
+        log.save()
+    with opened(tmp_path) as (_, log):
+        assert numbers(log) == [1, 2, 3, 4]
 
 
-def test_a_newer_record_is_refused_and_left_as_it_is(tmp_path):
+@pytest.mark.parametrize("cause", ["newer monitor", "damaged"])
+def test_a_newer_or_damaged_record_is_refused_and_left_as_it_is(tmp_path, cause):
     path = tmp_path / "monitor.sqlite"
     with closing(sqlite3.connect(path)) as database:
         database.execute("PRAGMA user_version = 99")
-    content = path.read_bytes()
-    with pytest.raises(InputError, match="newer monitor"):
-        EventLog(tmp_path)
+    content = path.read_bytes()[10 * (cause == "damaged") :]
+    path.write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        DataFolder(tmp_path)
     assert path.read_bytes() == content

@@ -84,6 +84,10 @@ def test_an_output_never_replaces_a_recording(files):
         (["play", "a.edf", "--speed", "0"], "above 0"),
         (["streams", "--discover", "world"], "machine"),
         (["run", "--host", "0.0.0.0"], "127.0.0.1"),
+        (["run", "--allow-host", "ward.example"], "users add"),
+        (["run", "--tls-cert", __file__], "PEM certificate"),
+        (["run", "--port", "0", "--data-dir", __file__], "give a folder"),
+        (["export", "--data-dir", "absent", "--out", "absent"], "holds no record"),
         (["validate", "absent"], "no such folder"),
     ],
 )

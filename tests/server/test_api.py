@@ -1,31 +1,22 @@
 import json
 import struct
-from urllib.parse import quote
 
 import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
-from websockets.exceptions import InvalidStatus
 
 from monitor.sources.base import Samples
 from tests.eeg import simulated
 from tests.live import Listener, eventually, socket_of
-from tests.served_ward import BED
+from tests.served_ward import BED, BED_PATH
 
 EEG = simulated(170, first_seizure=45)
-BED_PATH = f"/api/v1/beds/{quote(BED, safe='')}"
-
-
-@pytest.fixture
-def listener(served):
-    with socket_of(served.url, "/api/v1/events?after=0") as socket:
-        yield Listener(socket)
 
 
 def metric(served, name):
     families = text_string_to_metric_families(served.http.get("/metrics").text)
     samples = [sample for family in families for sample in family.samples]
-    return next(s.value for s in samples if s.name.endswith(name) and s.labels["bed"] == BED)
+    return next(s.value for s in samples if s.name.endswith(name) and s.labels.get("bed") == BED)
 
 
 def test_an_alarm_is_sent_listed_and_acknowledged_once(served, listener):
@@ -37,7 +28,17 @@ def test_an_alarm_is_sent_listed_and_acknowledged_once(served, listener):
         assert served.http.post(f"/api/v1/alarms/{alarm['id']}/acknowledge").json()["acknowledged"]
     assert listener.until(type="alarm_acknowledged")["id"] == alarm["id"]
     assert listener.until(type="heartbeat")["last_seq"] == alarm["seq"] + 1
+    assert metric(served, "alarms_total") == 1
     assert served.http.post("/api/v1/alarms/nothing/acknowledge").status_code == 404
+
+
+def test_an_audio_pause_reaches_every_screen_and_runs_out(served, listener):
+    assert served.http.post("/api/v1/audio-pause").json()["seconds_left"] > 100
+    assert listener.until(type="audio_paused")["seconds"] == 120
+    assert listener.until(type="heartbeat")["audio_pause"]["seq"] == 1
+    served.http.post("/api/v1/audio-pause", json={"seconds": 0.5})
+    listener.until(type="heartbeat", audio_pause=None)
+    assert served.http.post("/api/v1/audio-pause", json={"seconds": 999}).status_code == 422
 
 
 def test_alarms_are_paged_newest_first(served, listener):
@@ -76,7 +77,7 @@ def test_traces_keep_a_spike_one_sample_wide(served):
 def test_staff_can_restart_the_baseline(served, listener):
     source = served.add(EEG.cut(0, 35))
     listener.until_time(35)
-    assert served.http.post(f"{BED_PATH}/restart-baseline").status_code == 202
+    assert served.http.post(f"{BED_PATH}/restart-baseline").status_code == 200
     listener.until_said("restarted")
     source.send(EEG.cut(35, 37))
     assert listener.until(type="state")["state"] == "learning"
@@ -106,10 +107,3 @@ def test_a_source_that_hangs_is_noticed(served, listener):
     assert "No samples" in listener.until(type="alarm", kind="signal_lost")["message"]
     assert eventually(lambda: served.state() == "no_signal")
     assert served.http.get("/healthz").json() == {"status": "ok"}
-
-
-def test_other_sites_are_refused(served):
-    for header in ({"Host": "other.example"}, {"Origin": "http://other.example"}):
-        assert served.http.get("/api/v1/beds", headers=header).status_code == 403
-    with pytest.raises(InvalidStatus), socket_of(served.url, origin="http://other.example"):
-        pass

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -6,6 +7,7 @@ import uuid
 from contextlib import ExitStack
 from pathlib import Path
 
+import httpx
 import numpy as np
 import pytest
 
@@ -14,14 +16,16 @@ from tests.live import Listener, socket_of
 
 
 @pytest.fixture
-def spawn():
+def spawn(tmp_path_factory):
     """Starts processes, and ends those that are left when the test is over."""
     started = []
 
     def start(*arguments, **options):
         arguments = [str(argument) for argument in arguments]
         pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        started.append(subprocess.Popen(arguments, **pipes, **options))
+        # What a killed monitor leaves behind goes with the test's other files.
+        env = {**os.environ, "TMPDIR": str(tmp_path_factory.mktemp("process"))}
+        started.append(subprocess.Popen(arguments, env=env, **pipes, **options))
         return started[-1]
 
     # A shell's background job ignores Ctrl-C, and its children would inherit that.
@@ -56,11 +60,12 @@ def serve(spawn):
     """Runs a serving command; gives a Listener to all its events, with `process` and `url`."""
     with ExitStack() as stack:
 
-        def start(*arguments, **options):
-            process = spawn(*COMMAND, *arguments, "--port", 0, **options)
+        def start(*arguments, program=COMMAND, **options):
+            process = spawn(*program, *arguments, "--port", 0, **options)
             url = process.stdout.readline().split()[-1]
             listener = Listener(stack.enter_context(socket_of(url, "/api/v1/events?after=0")))
             listener.process, listener.url = process, url
+            listener.http = stack.enter_context(httpx.Client(base_url=url, trust_env=False))
             return listener
 
         yield start

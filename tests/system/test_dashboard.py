@@ -1,11 +1,13 @@
 """The dashboard in a real browser."""
 
 import os
+import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from server.access.accounts import Accounts
 from tests.eeg import simulated
 from tests.live import eventually
 from tests.served_ward import BED
@@ -93,3 +95,42 @@ def test_restarting_the_baseline_takes_two_clicks(served, page):
     eventually(lambda: "restarted" in served.ward.log.after(0)[-1][1])
     source.send(EEG.cut(35, 37))
     expect(tile).to_contain_text("Not evaluated")
+
+
+def test_a_new_high_alarm_breaks_through_an_audio_pause(served, page):
+    served.add(EEG.cut(0, 60))
+    page.get_by_role("navigation").get_by_role("button").click()
+    page.wait_for_function(SOUNDING)
+    page.get_by_role("button", name="Pause audio").click()
+    expect(page.get_by_role("button", name="Audio paused for 1:5")).to_be_visible()
+    assert not page.evaluate(SOUNDING)
+    served.add(EEG.cut(0, 60), "another")
+    page.wait_for_function(SOUNDING)
+
+
+def test_a_suspended_or_vacant_bed_says_that_it_is_not_monitored(served, page):
+    served.add(EEG.cut(0, 5))
+    tile = page.get_by_role("navigation").get_by_role("button")
+    served.act("suspend", seconds=600, reason="<b>shower</b>")
+    expect(tile).to_contain_text(re.compile("Suspended.*Not monitored for .* <b>shower</b>"))
+    served.act("discharge")
+    expect(tile).to_contain_text("VacantNot monitored")
+
+
+def test_a_screen_signs_in_and_sounds_when_it_is_signed_out(served, page):
+    accounts = Accounts(served.ward.folder.path)
+    accounts.add("night", "nurse", "a long password")
+    served.add(EEG.cut(0, 60))
+    page.reload()
+    page.get_by_label("Name").fill("night")
+    for password in ("a wrong password", "a long password"):
+        page.get_by_label("Password").fill(password)
+        page.get_by_role("button", name="Sign in").click()
+        if "wrong" in password:
+            expect(page.get_by_role("alert")).to_have_text("Wrong name or password.")
+    page.get_by_role("button", name="Acknowledge").click()
+    expect(page.get_by_label("Alarms")).to_contain_text("Acknowledged by night")
+    assert not page.evaluate(SOUNDING)
+    accounts.revoke("night")
+    expect(page.get_by_text("Signed out")).to_be_visible()
+    page.wait_for_function(SOUNDING)

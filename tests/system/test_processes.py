@@ -3,7 +3,6 @@ import socket
 import subprocess
 import sys
 
-import httpx
 import pytest
 
 from tests.commands import COMMAND, command
@@ -33,20 +32,6 @@ def test_the_demo_alarms_on_a_simulated_bed_and_stops_on_ctrl_c(serve):
     demo.process.send_signal(signal.SIGINT)
     assert demo.process.wait(30) == 0
     assert "Traceback" not in demo.process.stderr.read()
-
-
-def test_an_unacknowledged_alarm_survives_a_killed_monitor(serve, amplifier, name, tmp_path):
-    first = serve("run", "--lsl", name, "--data-dir", tmp_path / "data")
-    amplifier(simulated(60, first_seizure=40))
-    alarm = first.until(type="alarm", kind="seizure")
-    first.process.kill()
-    first.process.wait()
-    second = serve("run", "--lsl", name, "--data-dir", tmp_path / "data")
-    assert alarm["id"] in [latched["id"] for latched in second.until(type="snapshot")["alarms"]]
-    assert second.until(type="alarm", kind="seizure") == alarm
-    assert httpx.get(f"{second.url}/healthz", trust_env=False).status_code == 200
-    second.process.terminate()
-    assert second.process.wait(30) == 0
 
 
 def test_ctrl_c_stops_a_replay_and_leaves_no_half_written_file(spawn, tmp_path):

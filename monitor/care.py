@@ -1,0 +1,219 @@
+"""One bed's pipeline with its patient: the stay, what staff do, and what is put on record."""
+
+import math
+import time
+import uuid
+from collections import deque
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from typing import Any
+
+from detectors.decision import Assessment
+from monitor.announcer import Announcer
+from monitor.clips.cutter import ClipCutter
+from monitor.clips.library import ClipLibrary
+from monitor.errors import ConflictError
+from monitor.events import Event, Mark, Note, Outage, StayChanged, Suspended
+from monitor.pipeline import Pipeline
+from monitor.recorder import Recorder
+from monitor.settings import BedSettings
+from monitor.sources.base import Connected, Gap, Item, Samples
+from monitor.store import baselines, stays
+from monitor.store.database import Statement
+from monitor.store.event_log import EventLog
+from monitor.store.stays import Stay
+
+_RECENT_SECONDS = 12
+_REMEMBER_EVERY = 30.0
+_PROGRESS = ("time", "seen_at", "evaluated")
+_SUSPENSION = ("suspended_until", "suspended_for")
+
+
+class Care:
+    """One thread at a time may call its methods; any may read. `by` is an account's name."""
+
+    def __init__(self, name: str, settings: BedSettings, log: EventLog, clips: ClipLibrary) -> None:
+        # For viewers. Overflow policy: the oldest seconds give way.
+        self.recent: deque[Assessment] = deque(maxlen=_RECENT_SECONDS)
+        self._announcer = Announcer(name)
+        self.pipeline = Pipeline(self._announcer, settings, observe=self._observe)
+        self._log = log
+        self._folder = clips.folder
+        cutter = ClipCutter(clips, settings, lambda: self.now)
+        self.recorder = Recorder(clips.folder, cutter, lambda: self.stay)
+        self._stay = Stay.begin(name, 0)
+        # When the pipeline's time last moved. None until it has begun.
+        self._moved_at: float | None = None
+        self._resume_at = math.inf
+        self._remember_at = 0.0
+
+    @property
+    def now(self) -> float:
+        """The bed's signal time, which follows the clock while no samples come."""
+        idle = 0.0 if self._moved_at is None else time.monotonic() - self._moved_at
+        return round(self.pipeline.time + (idle if idle > 2 else 0), 3)
+
+    @property
+    def stay(self) -> Stay:
+        """The present stay, or the last one if the bed is vacant."""
+        stay = self._stay
+        if stay.discharged_at:
+            return stay
+        return stay.model_copy(update={"time": self.now, "seen_at": datetime.now(UTC)})
+
+    @property
+    def wanted(self) -> bool:
+        """Whether staff expect the bed to be monitored."""
+        return not (self._stay.discharged_at or self._stay.suspended_until)
+
+    def start(self) -> None:
+        """Carry on with the stay that the record has for this bed, or begin one."""
+        found = []
+        with self._folder.attempt():
+            found = stays.find(self._folder.database, "bed = ?", self._stay.bed, limit=1)
+        if found:
+            self._restore(found[0])
+        else:
+            self._follow(Stay.begin(self._stay.bed, 0))
+            self._publish([], [self._stay.inserted()])
+
+    def feed(self, item: Item) -> None:
+        if isinstance(item, Connected):
+            if self.pipeline.connected is None:
+                self.pipeline.skip(self.now - self.pipeline.time)
+                self._moved_at = time.monotonic()
+            self.recorder.later(partial(self.recorder.cutter.connect, item))
+        elif isinstance(item, Samples | Gap):
+            self._moved_at = time.monotonic()
+        if isinstance(item, Samples):
+            self.recorder.add_samples(item.data, self.pipeline.time)
+        self._publish(self.pipeline.feed(item))
+
+    def tick(self) -> None:
+        if time.monotonic() >= self._resume_at:
+            self.resume(None)
+
+    def halt(self, failure: str, *, forget: bool) -> None:
+        """Stop the detectors after a failure of theirs, until `restart`."""
+        self._publish(self.pipeline.pause(failure=failure))
+        if forget:
+            self.restart_baseline()
+
+    def restart(self) -> None:
+        if self.wanted and self.pipeline.paused:
+            self._publish(self.pipeline.resume())
+
+    def restart_baseline(self) -> None:
+        self._publish(self.pipeline.restart_baseline())
+        self.remember()
+
+    def remember(self) -> None:
+        self._remember_at = self.pipeline.time + _REMEMBER_EVERY
+        if memory := self.pipeline.remember():
+            self.recorder.add_memory(self._stay.id, memory)
+
+    def admit(self, patient: str | None, by: str | None) -> None:
+        if not self._stay.discharged_at:
+            self.discharge(by)
+        self._follow(Stay.begin(self._stay.bed, self.now, patient))
+        self._publish([StayChanged(**self._stamp(by), type="admitted")], [self._stay.inserted()])
+        self.restart()
+
+    def discharge(self, by: str | None) -> None:
+        self._require_patient()
+        events = self.pipeline.pause()
+        self._announcer.end_alarm("cluster", self.now)
+        events += [*self._announcer.take(), StayChanged(**self._stamp(by), type="discharged")]
+        changes = {"discharged_at": datetime.now(UTC), **dict.fromkeys(_SUSPENSION)}
+        stay = self.stay.model_copy(update=changes)
+        self._publish(events, [stay.updated(*changes, *_PROGRESS)])
+        self._follow(stay)
+        self.pipeline.recall(None)
+        self.recent.clear()
+
+    def suspend(self, seconds: float, reason: str, by: str | None) -> None:
+        self._require_patient()
+        self._stay.suspended_until = datetime.now(UTC) + timedelta(seconds=seconds)
+        self._stay.suspended_for, self._resume_at = reason, time.monotonic() + seconds
+        event = Suspended(**self._stamp(by), seconds=seconds, text=reason)
+        self._publish([event, *self.pipeline.pause()], [self._stay.updated(*_SUSPENSION)])
+
+    def resume(self, by: str | None) -> None:
+        """Repeating it is harmless."""
+        self._require_patient()
+        if self._stay.suspended_until:
+            self._stay.suspended_until = self._stay.suspended_for = None
+            self._resume_at = math.inf
+            event = StayChanged(**self._stamp(by), type="resumed")
+            self._publish([event], [self._stay.updated(*_SUSPENSION)])
+            self.restart()
+
+    def note(self, text: str, by: str | None) -> Event:
+        self._require_patient()
+        return self._publish([Note(**self._stamp(by), text=text)])[0]
+
+    def mark(self, text: str, by: str | None) -> Event:
+        self._require_patient()
+        return self._publish([Mark(**self._stamp(by), id=uuid.uuid4().hex[:16], text=text)])[0]
+
+    def _restore(self, stay: Stay) -> None:
+        self._follow(stay)
+        now = datetime.now(UTC)
+        outage = round(max(0.0, (now - stay.seen_at).total_seconds()), 3)
+        if stay.time:
+            self.pipeline.skip(stay.time + outage)
+            self._moved_at = time.monotonic()
+        if not stay.discharged_at:
+            self._announcer.enter("no_signal", stay.time)
+            events = [
+                *self._announcer.take(),
+                Outage(**self._announcer.stamp(self.now), seconds=outage),
+            ]
+            self._publish(events, [self.stay.progressed()])
+            self._recall(stay)
+        for alarm in self._log.open_alarms()[1]:
+            # The detectors' alarms go on until the detectors end them, so they sound only once.
+            if alarm.stay == stay.id and not alarm.ended:
+                self._announcer.adopt(alarm.kind, alarm.id)
+        if stay.suspended_until:
+            self._resume_at = time.monotonic() + (stay.suspended_until - now).total_seconds()
+        if not self.wanted:
+            self._publish(self.pipeline.pause())
+
+    def _recall(self, stay: Stay) -> None:
+        with self._folder.attempt():
+            for row in self._folder.database.read(
+                "SELECT * FROM baselines WHERE stay = ?", stay.id
+            ):
+                try:
+                    self.pipeline.recall(baselines.from_bytes(row["data"]))
+                except ValueError:
+                    self._announcer.notice(
+                        "The stored baseline is damaged, and is learned again.", self.now
+                    )
+
+    def _follow(self, stay: Stay) -> None:
+        self._stay, self._resume_at = stay, math.inf
+        self._announcer.stay = None if stay.discharged_at else stay.id
+        self.recorder.later(partial(self.recorder.cutter.change_stay, self._announcer.stay))
+
+    def _require_patient(self) -> None:
+        if self._stay.discharged_at:
+            raise ConflictError("The bed is vacant; admit a patient first.")
+
+    def _stamp(self, by: str | None) -> dict[str, Any]:
+        return {**self._announcer.stamp(self.now), "by": by}
+
+    def _observe(self, assessment: Assessment) -> None:
+        self.recent.append(assessment)
+        self._stay.evaluated += assessment.evaluated
+        self.recorder.add_trend(self._stay.id, assessment)
+
+    def _publish(self, events: Sequence[Event], also: Sequence[Statement] = ()) -> list[Event]:
+        if events or self.pipeline.time >= self._remember_at:
+            self.remember()
+        numbered = self._log.publish(events, also)
+        for event in numbered:
+            self.recorder.later(partial(self.recorder.cutter.note, event))
+        return numbered

@@ -1,0 +1,110 @@
+"""Decides which of a bed's samples belong in a clip."""
+
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime, timedelta
+
+from detectors.arrays import Floats
+from monitor.clips.blocks import Block, Blocker
+from monitor.clips.library import ClipLibrary
+from monitor.clips.spool import Spool
+from monitor.events import AlarmEnded, AlarmRaised, Event, Mark
+from monitor.settings import BedSettings
+from monitor.sources.base import Connected
+
+BEFORE, AFTER = 120.0, 180.0
+
+# An alarm comes after its onset, seldom by more than a minute.
+_KEPT = BEFORE + 60
+_MOST_BYTES = 512 << 20
+
+
+class ClipCutter:
+    """Episodes whose windows meet share one clip. Only the last minutes are held in memory."""
+
+    def __init__(
+        self, library: ClipLibrary, settings: BedSettings, now: Callable[[], float]
+    ) -> None:
+        self._library = library
+        self._settings = settings
+        self._now = now
+        self._stay: str | None = None
+        self._blocker: Blocker | None = None
+        self._recent: deque[Block] = deque()
+        self._spool: Spool | None = None
+        self._in_seizure = False
+        # Samples are wanted until this time, and for as long as a seizure lasts.
+        self._end = 0.0
+
+    def change_stay(self, stay: str | None) -> None:
+        """No clip holds two patients' EEG. With None, nothing is kept."""
+        self.finish()
+        self._recent.clear()
+        self._stay, self._in_seizure, self._end = stay, False, 0.0
+
+    def connect(self, connected: Connected) -> None:
+        blocker = Blocker(connected, self._settings)
+        if self._blocker is None or blocker.format != self._blocker.format:
+            self.finish()
+            most = min(_KEPT / blocker.format.seconds, _MOST_BYTES / blocker.format.dtype.itemsize)
+            self._blocker, self._recent = blocker, deque(maxlen=int(most) + 1)
+
+    def take(self, data: Floats, time: float) -> None:
+        if self._blocker and self._stay:
+            self._keep(self._blocker.take(data, time))
+
+    def note(self, event: Event) -> None:
+        if isinstance(event, Mark):
+            self._want(event.time, event.time)
+        elif isinstance(event, AlarmRaised) and event.kind == "seizure":
+            self._in_seizure = True
+            self._want(event.onset or 0.0, event.time)
+        elif isinstance(event, AlarmEnded) and event.kind == "seizure":
+            self._in_seizure = False
+            self._end = max(self._end, (event.offset or event.time) + AFTER)
+
+    def finish_if_silent(self) -> None:
+        """Without this, a clip would wait for samples that may never come."""
+        if self._spool and self._recent and self._now() > self._recent[-1]["time"] + AFTER:
+            self.finish()
+
+    def finish(self) -> None:
+        if self._blocker:
+            self._keep(self._blocker.flush())
+        self._close()
+
+    def _want(self, onset: float, time: float) -> None:
+        self._end = max(self._end, time + AFTER)
+        if self._spool is None:
+            self._write(block for block in self._recent if block["time"] + 1 > onset - BEFORE)
+
+    def _keep(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
+            self._recent.append(block)
+            if self._in_seizure or block["time"] < self._end:
+                self._write([block])
+            else:
+                self._close()
+
+    def _write(self, blocks: Iterable[Block]) -> None:
+        if not (self._blocker and self._stay):
+            return
+        with self._library.folder.attempt():
+            for block in blocks:
+                if self._spool is None:
+                    path = self._library.spool_path(self._stay, uuid.uuid4().hex[:12])
+                    epoch = datetime.now(UTC) - timedelta(seconds=self._now())
+                    self._spool = Spool(path, self._stay, self._blocker.format, epoch)
+                    self._spool.create()
+                self._spool.append(block)
+            return
+        # A torn block would shift all that follow it, and the disk has no room for more anyway.
+        self._close()
+        self._in_seizure, self._end = False, 0.0
+        self._library.announce("The EEG of an episode could not be saved whole.")
+
+    def _close(self) -> None:
+        if self._spool:
+            self._library.save_later(self._spool.path)
+        self._spool = None

@@ -1,0 +1,118 @@
+"""The saved clips, laid out so that `validate` and `train` read the folder as it is."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from monitor.clips import spool as spools
+from monitor.clips.edf_writer import survey, write_edf
+from monitor.sources.recording import Annotation
+from monitor.store import episodes
+from monitor.store.database import insert
+from monitor.store.episodes import Episode
+from monitor.store.folder import DataFolder
+from monitor.szcore import Detection, write_events
+
+_log = logging.getLogger(__name__)
+
+
+def folder_of(data_folder: Path, stay: str) -> Path:
+    return data_folder / "clips" / f"sub-{stay}"
+
+
+class ClipLibrary:
+    def __init__(self, folder: DataFolder, announce: Callable[[str], None]) -> None:
+        self.folder = folder
+        self.announce = announce
+        self._saver = ThreadPoolExecutor(1, "clips")
+        self._labelling = threading.Lock()
+
+    def edf_path(self, stay: str, clip: str) -> Path:
+        return folder_of(self.folder.path, stay) / f"sub-{stay}_run-{clip}_eeg.edf"
+
+    def spool_path(self, stay: str, clip: str) -> Path:
+        folder = folder_of(self.folder.path, stay)
+        for level in (folder.parent, folder):
+            level.mkdir(mode=0o700, exist_ok=True)
+        return folder / f"{clip}{spools.SUFFIX}"
+
+    def recover(self) -> None:
+        """Save what an earlier run left unfinished. Call this before any bed starts."""
+        with self.folder.attempt():
+            for path in self.folder.path.glob(f"clips/*/*{spools.SUFFIX}"):
+                self.save_later(path)
+            for row in self.folder.database.read("SELECT DISTINCT stay FROM clips"):
+                self._saver.submit(self.label, row["stay"])
+
+    def save_later(self, spool: Path) -> None:
+        self._saver.submit(self._save_or_keep, spool)
+
+    def close(self) -> None:
+        self._saver.shutdown()
+
+    def label(self, stay: str) -> None:
+        """A clip has labels only once every episode in it has been reviewed."""
+        with self._labelling, self.folder.attempt():
+            for clip in self.folder.database.read("SELECT * FROM clips WHERE stay = ?", stay):
+                start, end = clip["start"], clip["end"]
+                name = self.edf_path(stay, clip["id"]).name.replace("_eeg.edf", "_events.tsv")
+                path = folder_of(self.folder.path, stay) / name
+                inside = self._episodes(stay, start, end)
+                if not inside or not all(episode.verdict for episode in inside):
+                    path.unlink(missing_ok=True)
+                    continue
+                times = [
+                    (max(e.onset, start) - start, min(e.offset or e.time, end) - start)
+                    for e in inside
+                    if e.verdict == "seizure"
+                ]
+                seizures = [Detection(on, on, off, ()) for on, off in sorted(times) if on < off]
+                draft = path.with_suffix(".draft")
+                with open(draft, "w", encoding="utf-8", newline="", opener=spools.private) as file:
+                    write_events(file, seizures, start=None, span=end - start)
+                draft.replace(path)
+
+    def _episodes(self, stay: str, start: float, end: float) -> list[Episode]:
+        overlap = 'min(onset, time) <= ? + 1 AND max(coalesce("offset", time), time) >= ?'
+        return episodes.find(self.folder.database, f"stay = ? AND {overlap}", stay, end, start)
+
+    def _save_or_keep(self, path: Path) -> None:
+        """A spool that cannot be saved stays, and is tried again at the next start."""
+        draft = path.with_suffix(".draft")
+        try:
+            with self.folder.attempt():
+                try:
+                    self._save(spools.Spool.open(path), draft)
+                finally:
+                    draft.unlink(missing_ok=True)
+        except Exception:
+            _log.exception("%s could not be saved as EDF", path.name)
+
+    def _save(self, spool: spools.Spool, draft: Path) -> None:
+        found, database = survey(spool), self.folder.database
+        if database.path is None:  # It could not be entered in the record.
+            return
+        if found.times:
+            start, end = found.times[0], found.times[-1] + spool.format.seconds
+            notes = [_annotation(episode) for episode in self._episodes(spool.stay, start, end)]
+            notes += [Annotation(start, None, "Simulated EEG")] * spool.format.simulated
+            with open(draft, "wb", opener=spools.private) as file:
+                write_edf(file, spool, found, notes)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self.edf_path(spool.stay, spool.path.stem))
+            row = dict(id=spool.path.stem, stay=spool.stay, start=start, end=end)
+            database.write([insert("clips", row)]).result()
+            self.label(spool.stay)
+        spool.path.unlink()
+
+
+def _annotation(episode: Episode) -> Annotation:
+    """The word "possible" keeps `validate` from taking it for a label."""
+    if episode.origin == "mark":
+        return Annotation(episode.time, None, f"Marked as a possible event: {episode.text}")
+    duration = max(0.0, episode.offset - episode.onset) if episode.offset else None
+    return Annotation(episode.onset, duration, "Alarm: possible seizure")

@@ -1,0 +1,58 @@
+"""A clip while it is being recorded: a line of JSON, then its blocks. It may end anywhere."""
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from monitor.clips.blocks import Block, Format
+from monitor.sources.base import ChannelInfo
+
+SUFFIX = ".spool"
+
+_VERSION = 1
+
+
+def private(path: str, flags: int) -> int:
+    """An opener for files that only their owner may read."""
+    return os.open(path, flags, 0o600)
+
+
+@dataclass(frozen=True)
+class Spool:
+    path: Path
+    stay: str
+    format: Format
+    # The date and time of the bed's signal time 0.
+    epoch: datetime
+
+    @classmethod
+    def open(cls, path: Path) -> "Spool":
+        """Raises ValueError if it is not one."""
+        with path.open("rb") as file:
+            facts = json.loads(file.readline())
+        if facts["version"] != _VERSION:
+            raise ValueError("it is from a newer monitor")
+        channels = tuple(ChannelInfo(**channel) for channel in facts["channels"])
+        form = Format(facts["sfreq"], channels, facts["simulated"])
+        return cls(path, facts["stay"], form, datetime.fromisoformat(facts["epoch"]))
+
+    def create(self) -> None:
+        facts = dict(version=_VERSION, stay=self.stay, epoch=self.epoch.isoformat())
+        with open(self.path, "xb", opener=private) as file:
+            file.write(json.dumps(facts | asdict(self.format)).encode() + b"\n")
+
+    def append(self, block: Block) -> None:
+        with self.path.open("ab") as file:
+            file.write(block.tobytes())
+
+    def blocks(self) -> Iterator[Block]:
+        dtype = self.format.dtype
+        with self.path.open("rb") as file:
+            file.readline()
+            while len(data := file.read(dtype.itemsize)) == dtype.itemsize:
+                yield np.frombuffer(data, dtype).reshape(())

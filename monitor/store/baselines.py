@@ -1,0 +1,45 @@
+"""A detector's memory as bytes: a line of JSON, then the baseline as little-endian float32."""
+
+import json
+from dataclasses import asdict
+
+import numpy as np
+
+from detectors.history import Seizure
+from detectors.memory import Memory
+
+# Raise it, and convert in `from_bytes`, when the rows of the baseline change their meaning.
+_VERSION = 1
+
+
+def to_bytes(memory: Memory) -> bytes:
+    facts = {
+        "version": _VERSION,
+        "time": memory.time,
+        "channels": memory.channels,
+        "count": memory.count.tolist(),
+        "seizures": [asdict(seizure) for seizure in memory.seizures],
+        "in_seizure": memory.in_seizure,
+        "postictal_until": memory.postictal_until,
+    }
+    return json.dumps(facts).encode() + b"\n" + memory.estimates.astype("<f4").tobytes()
+
+
+def from_bytes(data: bytes) -> Memory:
+    """Raises ValueError for anything that `to_bytes` did not give."""
+    line, _, numbers = data.partition(b"\n")
+    try:
+        facts = json.loads(line)
+        if facts.pop("version") != _VERSION:
+            raise ValueError("it is from a newer monitor")
+        count = np.array(facts.pop("count"), np.int64)
+        seizures = [{**s, "channels": tuple(s["channels"])} for s in facts.pop("seizures")]
+        return Memory(
+            channels=tuple(facts.pop("channels")),
+            estimates=np.frombuffer(numbers, "<f4").reshape(2, -1, count.size),
+            count=count,
+            seizures=tuple(Seizure(**seizure) for seizure in seizures),
+            **facts,
+        )
+    except (KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"missing or mistyped: {error}") from None

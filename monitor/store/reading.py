@@ -1,0 +1,72 @@
+"""A stay's trends and events, for screens and for export."""
+
+import csv
+import math
+from collections.abc import Iterator
+from typing import TextIO
+
+from monitor.events import Event, parse_event
+from monitor.store import episodes
+from monitor.store.database import Database, Row
+from monitor.store.stays import Stay
+from monitor.szcore import Detection, write_events
+from monitor.text_files import spreadsheet_safe
+from monitor.trends import COLUMNS
+
+_CSV_COLUMNS = (
+    "seq at time bed stay type state kind priority id onset offset channels verdict seconds by "
+    "message text simulated"
+)
+_PAGE = 1000
+
+
+def trends(database: Database, stay: Stay, start: float, end: float, points: int) -> list[Row]:
+    """Up to `points` steps after `start`. Time without a row was not monitored."""
+    step = max(1, math.ceil((end - start) / points))
+    # Evidence keeps its peak, so that a short seizure still shows on a day's scale.
+    peaks = ("score", "evidence", "burden", "suppression_seconds")
+    columns = ", ".join(
+        f"{'max' if name.startswith(peaks) else 'avg'}({name}) {name}"
+        for name in COLUMNS
+        if name not in ("time", "state", "suppression")
+    )
+    query = f"""
+        SELECT min(time) - 1 start, max(time) "end", count(score) evaluated,
+            sum(state = 'ictal') ictal, {columns}
+        FROM trends WHERE stay = ?1 AND time > ?2 AND time <= ?3
+        GROUP BY CAST((time - ?2) / ?4 - 1e-9 AS INTEGER) ORDER BY 1
+    """
+    return database.read(query, stay.id, start, end, float(step))
+
+
+def events(database: Database, stay: Stay, after: int, limit: int) -> list[Event]:
+    query = "SELECT json FROM events WHERE stay = ? AND seq > ? ORDER BY seq LIMIT ?"
+    return [parse_event(row["json"]) for row in database.read(query, stay.id, after, limit)]
+
+
+def write_csv(file: TextIO, database: Database, stay: Stay) -> None:
+    """Every event."""
+    writer = csv.DictWriter(file, _CSV_COLUMNS.split(), extrasaction="ignore")
+    writer.writeheader()
+    for event in _all_events(database, stay):
+        row = event.model_dump(mode="json")
+        row["channels"] = ", ".join(row.get("channels") or ())
+        writer.writerow({k: spreadsheet_safe(v) if type(v) is str else v for k, v in row.items()})
+
+
+def write_tsv(file: TextIO, database: Database, stay: Stay) -> None:
+    """The alarms that no review has called false, and the marks that one has called seizures."""
+    condition = "stay = ? AND (verdict = 'seizure' OR verdict IS NULL AND origin = 'alarm')"
+    found = sorted(episodes.find(database, condition, stay.id), key=lambda episode: episode.onset)
+    seizures = [
+        Detection(e.time, e.onset - stay.start, (e.offset or e.time) - stay.start, ())
+        for e in found
+    ]
+    write_events(file, seizures, start=stay.admitted_at.astimezone(), span=stay.time - stay.start)
+
+
+def _all_events(database: Database, stay: Stay) -> Iterator[Event]:
+    after = 0
+    while page := events(database, stay, after, _PAGE):
+        yield from page
+        after = page[-1].seq

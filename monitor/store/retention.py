@@ -1,0 +1,39 @@
+"""Removes the stays that ended long ago, unless something in them awaits a person."""
+
+import shutil
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+
+from monitor.clips.library import folder_of
+from monitor.events import to_text
+from monitor.store import episodes, stays
+from monitor.store.folder import DataFolder
+
+# An hour of trends at a time, so that no alarm waits long behind it.
+_SECONDS_AT_ONCE = 3600
+_LONGEST = 36500
+
+
+def prune(folder: DataFolder, keep_days: float, announce: Callable[[str], None]) -> None:
+    database = folder.database
+    limit = to_text(datetime.now(UTC) - timedelta(days=min(keep_days, _LONGEST)))
+    for stay in stays.find(database, "discharged_at < ? AND NOT removed", limit):
+        what = f"Stay {stay.id} in {stay.bed} ended over {keep_days:g} days ago"
+        unreviewed = episodes.find(database, "stay = ? AND verdict IS NULL", stay.id)
+        if unreviewed or database.read("SELECT 1 FROM alarms WHERE is_open AND stay = ?", stay.id):
+            waiting = (
+                f"{len(unreviewed)} episode(s) await review" if unreviewed else "an alarm is open"
+            )
+            announce(f"{what}, and is kept because {waiting}.")
+            continue
+        announce(f"{what}, and is removed.")
+        if (clips := folder_of(folder.path, stay.id)).exists():
+            shutil.rmtree(clips)
+        for end in range(int(stay.start), int(stay.time), _SECONDS_AT_ONCE):
+            query = "DELETE FROM trends WHERE stay = ? AND time < ?"
+            database.write([(query, (stay.id, end))], durable=False).result()
+        tables = ("trends", "events", "alarms", "episodes", "clips", "baselines")
+        deletions = [(f"DELETE FROM {table} WHERE stay = ?", [stay.id]) for table in tables]
+        # Its row tells that the bed is vacant, so it stays, without the name.
+        emptied = "UPDATE stays SET patient = NULL, suspended_for = NULL, removed = 1 WHERE id = ?"
+        database.write([*deletions, (emptied, [stay.id])]).result()

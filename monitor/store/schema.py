@@ -1,0 +1,77 @@
+"""The tables of a ward's record."""
+
+FILE_NAME = "monitor.sqlite"
+
+# One script for each version. Add to the end; never change one that is released.
+MIGRATIONS = (
+    """
+    CREATE TABLE events (seq INTEGER PRIMARY KEY, stay TEXT, json TEXT NOT NULL);
+    CREATE INDEX events_of_stay ON events (stay, seq);
+    CREATE TABLE alarms (
+        seq INTEGER PRIMARY KEY,
+        id TEXT NOT NULL UNIQUE,
+        stay TEXT,
+        is_open INTEGER NOT NULL,
+        json TEXT NOT NULL
+    );
+    CREATE INDEX open_alarms ON alarms (seq) WHERE is_open;
+    CREATE TABLE stays (
+        number INTEGER PRIMARY KEY,
+        id TEXT NOT NULL UNIQUE,
+        bed TEXT NOT NULL,
+        patient TEXT,
+        admitted_at TEXT NOT NULL,
+        discharged_at TEXT,
+        start REAL NOT NULL,
+        time REAL NOT NULL,
+        seen_at TEXT NOT NULL,
+        evaluated INTEGER NOT NULL,
+        suspended_until TEXT,
+        suspended_for TEXT,
+        removed INTEGER NOT NULL
+    );
+    CREATE TABLE episodes (
+        seq INTEGER PRIMARY KEY,
+        id TEXT NOT NULL UNIQUE,
+        stay TEXT NOT NULL,
+        bed TEXT NOT NULL,
+        origin TEXT NOT NULL,
+        time REAL NOT NULL,
+        at TEXT NOT NULL,
+        text TEXT NOT NULL,
+        simulated INTEGER NOT NULL,
+        onset REAL NOT NULL,
+        "offset" REAL,
+        verdict TEXT,
+        reviewed_by TEXT
+    );
+    CREATE TABLE clips (
+        id TEXT PRIMARY KEY, stay TEXT NOT NULL, start REAL NOT NULL, "end" REAL NOT NULL
+    );
+    CREATE TABLE baselines (stay TEXT PRIMARY KEY, data BLOB NOT NULL);
+    CREATE TABLE trends (
+        stay TEXT NOT NULL,
+        time REAL NOT NULL,
+        state TEXT NOT NULL,
+        score REAL,
+        usable_channels INTEGER,
+        teager_global REAL,
+        teager_ratio REAL,
+        si REAL,
+        si_z REAL,
+        rhythm_hz REAL,
+        hmm_transition REAL,
+        hmm_ictal REAL,
+        hmm_suppression REAL,
+        hmm_interictal REAL,
+        evidence_teager REAL,
+        evidence_rhythm REAL,
+        evidence_hmm REAL,
+        evidence_si REAL,
+        burden REAL,
+        suppression TEXT,
+        suppression_seconds REAL,
+        PRIMARY KEY (stay, time)
+    ) WITHOUT ROWID;
+    """,
+)

@@ -1,0 +1,36 @@
+from typing import Annotated
+
+from fastapi import APIRouter, WebSocket
+from pydantic import Field
+
+from monitor.desk import LONGEST_AUDIO_PAUSE, AudioPause
+from monitor.events import Alarm
+from server.routes.common import Body, By, Limit, Seq, TheWard
+from server.sockets import send_events
+
+router = APIRouter(prefix="/api/v1")
+
+
+class Pause(Body):
+    seconds: Annotated[float, Field(ge=0, le=LONGEST_AUDIO_PAUSE)]
+
+
+@router.get("/alarms", response_model_exclude_none=True)
+def alarms(ward: TheWard, before: Seq = None, limit: Limit = 100) -> list[Alarm]:
+    return ward.log.alarms(before=before, limit=limit)
+
+
+@router.post("/alarms/{alarm_id}/acknowledge", response_model_exclude_none=True)
+def acknowledge(ward: TheWard, alarm_id: str, by: By) -> Alarm:
+    return ward.desk.acknowledge(alarm_id, by)
+
+
+@router.post("/audio-pause")
+def pause_audio(ward: TheWard, by: By, body: Pause | None = None) -> AudioPause | None:
+    ward.desk.pause_audio(body.seconds if body else LONGEST_AUDIO_PAUSE, by)
+    return ward.desk.audio_pause
+
+
+@router.websocket("/events")
+async def events(ward: TheWard, socket: WebSocket, after: Seq = None) -> None:
+    await send_events(socket, ward, after)

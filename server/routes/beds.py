@@ -1,0 +1,86 @@
+from typing import Annotated
+
+from fastapi import APIRouter, WebSocket
+from pydantic import Field
+
+from monitor.events import Event
+from monitor.status import BedStatus
+from server.routes.common import Body, By, Text, TheWard
+from server.sockets import send_signal
+
+router = APIRouter(prefix="/api/v1/beds")
+
+_LONGEST_SUSPENSION = 4 * 3600
+
+
+class Admission(Body):
+    patient: Text | None = None
+
+
+class Suspension(Body):
+    seconds: Annotated[float, Field(gt=0, le=_LONGEST_SUSPENSION)]
+    reason: Text
+
+
+class Words(Body):
+    text: Text
+
+
+@router.get("")
+async def beds(ward: TheWard) -> list[BedStatus]:
+    return [bed.status() for bed in ward.beds.values()]
+
+
+@router.post("/{bed:path}/admit")
+def admit(ward: TheWard, bed: str, by: By, body: Admission | None = None) -> BedStatus:
+    with ward.bed(bed).attended() as care:
+        care.admit(body.patient if body else None, by)
+    return ward.bed(bed).status()
+
+
+@router.post("/{bed:path}/discharge")
+def discharge(ward: TheWard, bed: str, by: By) -> BedStatus:
+    with ward.bed(bed).attended() as care:
+        care.discharge(by)
+    return ward.bed(bed).status()
+
+
+@router.post("/{bed:path}/suspend")
+def suspend(ward: TheWard, bed: str, by: By, body: Suspension) -> BedStatus:
+    with ward.bed(bed).attended() as care:
+        care.suspend(body.seconds, body.reason, by)
+    return ward.bed(bed).status()
+
+
+@router.post("/{bed:path}/resume")
+def resume(ward: TheWard, bed: str, by: By) -> BedStatus:
+    with ward.bed(bed).attended() as care:
+        care.resume(by)
+    return ward.bed(bed).status()
+
+
+@router.post("/{bed:path}/restart-baseline")
+def restart_baseline(ward: TheWard, bed: str) -> BedStatus:
+    with ward.bed(bed).attended() as care:
+        care.restart_baseline()
+    return ward.bed(bed).status()
+
+
+@router.post("/{bed:path}/notes", status_code=201, response_model_exclude_none=True)
+def add_note(ward: TheWard, bed: str, by: By, body: Words) -> Event:
+    with ward.bed(bed).attended() as care:
+        return care.note(body.text, by)
+
+
+@router.post("/{bed:path}/marks", status_code=201, response_model_exclude_none=True)
+def add_mark(ward: TheWard, bed: str, by: By, body: Words | None = None) -> Event:
+    with ward.bed(bed).attended() as care:
+        return care.mark(body.text if body else "Event", by)
+
+
+@router.websocket("/{bed:path}/signal")
+async def signal(ward: TheWard, bed: str, socket: WebSocket) -> None:
+    if bed in ward.beds:
+        await send_signal(socket, ward.beds[bed])
+    else:
+        await socket.close(1008, "There is no such bed")
