@@ -43,6 +43,8 @@ class Explanation:
     muscle: Mask
     # Ruled by a normal rhythm. That may go on for hours, so it must not keep a seizure going.
     normal: Mask
+    # Ruled by slow waves, as the EEG is for minutes after a seizure.
+    slow: Mask
     # The most evidence that each channel's energy may earn in this second.
     energy_limit: Floats
     # FREQUENCIES × channels: peaks that are no evidence of a seizure.
@@ -55,18 +57,41 @@ def unplugged(measured: Measurements, excess: Excess) -> Mask:
     return humming & _noisy(measured.spectrum, excess) if humming.any() else humming
 
 
-def explain(measured: Measurements, excess: Excess, montage: Montage, usable: Mask) -> Explanation:
-    """What else than a seizure could account for this second, on the `usable` channels."""
+def replaces_noise(log_spectrum: Floats, log_baseline: Floats) -> Mask:
+    """The baseline is white, and now a spectrum that falls as the EEG's does lies above it.
+
+    A seizure's rhythm raises only some frequencies, and its muscle does not fall.
+    """
+    delta, beta = bins(1.5, 4), bins(18, 25)
+    white = log_baseline[delta].mean(axis=0) - log_baseline[beta].mean(axis=0) < np.log(2)
+    if not white.any():
+        return np.zeros(white.size, bool)
+    falls = log_spectrum[delta].mean(axis=0) - log_spectrum[beta].mean(axis=0) > np.log(3)
+    rise = np.quantile((log_spectrum - log_baseline)[bins(1.5, 25)], 0.1, axis=0)
+    replaced: Mask = white & falls & (rise > np.log(10))
+    return replaced
+
+
+def explain(
+    measured: Measurements, excess: Excess, montage: Montage, usable: Mask, *, calm: bool
+) -> Explanation:
+    """What else than a seizure could account for this second, on the `usable` channels.
+
+    Unless the bed is `calm`, postictal slowing is to be expected.
+    """
     scalp = usable & ~montage.intracranial
     power = measured.spectrum
     # Blinks, chewing and slow waves have harmonics, but those are less steep than the wave.
     steepness = power * _SLOPE
     innocent = steepness < steepness[bins(0.5, 2)].max(axis=0)
     if not scalp.any():
-        return Explanation(scalp, scalp, np.ones(scalp.size), innocent)
+        return Explanation(scalp, scalp, scalp, np.ones(scalp.size), innocent)
 
     normal = _normal_rhythm(excess, montage, scalp)
     innocent[bins(*NORMAL_RHYTHMS)] |= normal
+    # A delta rhythm stands above the slower waves. Polymorphic delta does not.
+    delta, margin = bins(2.5, 4.5), 2 if calm else 4
+    innocent[delta] |= scalp & (excess.smoothed[delta] < margin * power[bins(1, 2)].mean(axis=0))
     slow = scalp & (steepness[bins(0.5, 4)].sum(axis=0) > steepness[bins(4.5, 15)].sum(axis=0))
 
     ocular = np.zeros_like(scalp)
@@ -85,7 +110,9 @@ def explain(measured: Measurements, excess: Excess, montage: Montage, usable: Ma
             limit[muscle] = -0.5
     limit[slow] = np.minimum(limit[slow], 0)
     limit[normal | ocular] = -0.5
-    return Explanation(muscle, normal, limit, innocent)
+    # Slowing on most of the head is on all of it, whatever one second shows on the rest.
+    slow |= scalp & (2 * slow.sum() > scalp.sum())
+    return Explanation(muscle, normal, slow, limit, innocent)
 
 
 def _noisy(power: Floats, excess: Excess) -> Mask:
@@ -99,9 +126,10 @@ def _normal_rhythm(excess: Excess, montage: Montage, scalp: Mask) -> Mask:
     """Channels whose new power is mostly at 8–15 Hz, if that has the field of a normal rhythm."""
     rise = excess.smoothed * np.fmax(1 - 2 * np.exp(-np.fmax(excess.spectrum, 0)), 0) * scalp
     inside = rise[bins(*NORMAL_RHYTHMS)].sum(axis=0)
-    # Normal rhythms show at the back of the head, and on both sides.
+    # Normal rhythms show at the back of the head, and all but mu on both sides.
     strongest = montage.corroborated(inside)
-    for region in (montage.posterior, montage.left, montage.right):
+    sides = () if montage.central[inside.argmax()] else (montage.left, montage.right)
+    for region in (montage.posterior, *sides):
         seen = scalp & region
         if seen.any() and inside[seen].max() < strongest / 2:
             return np.zeros_like(scalp)

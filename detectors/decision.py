@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from detectors.arrays import Floats
+from detectors.arrays import Floats, Mask
 from detectors.criteria import Criteria, State
 from detectors.evidence import DETECTORS, Evidence, EvidenceCounter
 from detectors.history import Seizure, SeizureHistory
 from detectors.hmm import StateModel
 from detectors.measurement import Measurements
 from detectors.memory import Memory
+from detectors.misfit import MisfitFinder
 from detectors.montage import Montage
-from detectors.quality import Quality, lower_median
+from detectors.quality import Quality
 from detectors.suppression import Suppression, SuppressionTracker
 
 # With this few channels a seizure may show on one alone, which then needs more evidence.
@@ -28,8 +29,6 @@ _REFRACTORY = 30.0
 # A pop or a brief dropout spoils up to three windows, which is no loss of signal.
 _BLIND_TO_NO_SIGNAL = 4
 _POOR_SIGNAL_AFTER = 10
-# Power this far from an inherited baseline is a change of units, not of the patient.
-_LOG_OTHER_SCALE = math.log(1e5)
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,8 @@ class Assessment:
     suppression: Suppression | None
     suppression_alarm: bool
     poor_signal: bool
+    # Why the baseline was restarted in this second.
+    misfit: str | None
     evidence: Evidence
     measurements: Measurements
 
@@ -79,22 +80,26 @@ class Decision:
         self._blind = 0
         self._poor = 0
         self._poor_signal = False
-        self._check_scale = False
+        self._misfit = MisfitFinder()
+        self._suppressed = False
 
     def update(self, measured: Measurements) -> Assessment:
         time = self._time = measured.time
-        evidence = self._counter.update(measured)
-        if self._check_scale and evidence.evaluated.any():
-            self._check_scale = False
-            if abs(lower_median(evidence.log_power_ratio[evidence.evaluated])) > _LOG_OTHER_SCALE:
-                self.restart_baseline()
-                evidence = self._counter.update(measured)
-        score = self._vote(evidence.score, evidence)
+        calm = self._state != "ictal" and time >= self._postictal_until
+        evidence = self._counter.update(measured, calm=calm)
+        if misfit := self._misfit.update(evidence, calm=calm):
+            self.restart_baseline()
+            evidence = self._counter.update(measured, calm=True)
+        # While the rest of the head is flat, energy without a rhythm is someone at the electrodes.
+        credible = evidence.rhythmic | (not self._suppressed)
+        score = self._vote(evidence.score * credible, evidence)
         self._calm_at[evidence.score < 0.1] = time
         self._watch_signal(evidence)
 
         if self._state == "ictal":
-            self._follow_seizure(evidence, time)
+            self._follow_seizure(
+                evidence, (evidence.rhythmic | evidence.energetic) & credible, time
+            )
         elif score >= 1:
             self._begin_seizure(evidence, time)
         else:
@@ -115,6 +120,7 @@ class Decision:
             and suppression.extent == "generalised"
             and suppression.duration >= self._criteria.suppression_seconds,
             poor_signal=self._poor_signal,
+            misfit=misfit,
             evidence=evidence,
             measurements=measured,
         )
@@ -153,11 +159,13 @@ class Decision:
             if (index := theirs.get(name)) is not None:
                 estimates, count = memory.estimates[..., index], memory.count[index]
                 self._counter.baseline.adopt(ours, estimates, count)
-                self._check_scale = True
+                self._misfit.inherited = True
 
     def _vote(self, scores: Floats, evidence: Evidence) -> float:
         corroborated = self.montage.corroborated(scores)
-        if evidence.evaluated.sum() > _FEW_CHANNELS:
+        many = evidence.evaluated.sum() > _FEW_CHANNELS
+        # If all the channels share an electrode, none could ever bear another out.
+        if many and (corroborated or self.montage.corroborated(evidence.evaluated.astype(float))):
             return corroborated
         return max(corroborated, float(scores.max()) / _LONE_CHANNEL_FACTOR)
 
@@ -166,6 +174,8 @@ class Decision:
         self._blind = 0 if usable else self._blind + 1
         # Inputs that never had a signal may be unused jacks, so they count for less.
         too_few = usable < max(evidence.armed.sum() / 2, len(self.montage) / 4)
+        for side in (self.montage.left, self.montage.right):
+            too_few |= (side & evidence.armed).any() and not (side & evidence.usable).any()
         self._poor = min(max(self._poor + (1 if too_few else -1), 0), _POOR_SIGNAL_AFTER)
         if self._poor in (0, _POOR_SIGNAL_AFTER):
             self._poor_signal = self._poor > 0
@@ -193,9 +203,9 @@ class Decision:
         self._last_seen_ictal, self._quiet = time, 0
         self._postictal_until = time + self._criteria.postictal_seconds
 
-    def _follow_seizure(self, evidence: Evidence, time: float) -> None:
+    def _follow_seizure(self, evidence: Evidence, active: Mask, time: float) -> None:
         unseen_for = time - self._last_seen_ictal
-        if unseen_for < _REFRACTORY and self._vote(evidence.active.astype(float), evidence) > 0:
+        if unseen_for < _REFRACTORY and self._vote(active.astype(float), evidence) > 0:
             self._saw_seizure(time)
             return
         self._quiet += bool(evidence.evaluated.any() or (evidence.quality == Quality.FLAT).all())
@@ -222,6 +232,7 @@ class Decision:
 
     def _follow_suppression(self, evidence: Evidence, time: float) -> Suppression | None:
         # It starts to count while the end of the seizure is still being confirmed.
+        self._suppressed = False
         if self._state not in ("ictal", "postictal"):
             return None
         suppression = self._suppression.update(
@@ -230,6 +241,7 @@ class Decision:
             microvolts=self._criteria.suppression_microvolts if self.microvolts else None,
             scalp=~self.montage.intracranial,
         )
+        self._suppressed = suppression is not None and suppression.extent == "generalised"
         if self._state == "ictal":
             return None
         if suppression is not None:

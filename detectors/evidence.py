@@ -11,7 +11,7 @@ import numpy as np
 
 from detectors import rhythm
 from detectors.arrays import Floats, Indices, Mask
-from detectors.artefacts import Excess, explain, unplugged
+from detectors.artefacts import Excess, explain, replaces_noise, unplugged
 from detectors.baseline import Baseline
 from detectors.criteria import SENSITIVITIES, Criteria
 from detectors.hmm import FEATURE_SETS, ICTAL, ForwardFilter, StateModel
@@ -40,6 +40,8 @@ _SI_RECENT = 5
 _STEEPEST_FALL = 4.0
 # On a channel that cannot be judged, evidence only fades.
 _FADE = 0.25
+# Among many channels, noise looks rhythmic on some for a second or two.
+_SHORTEST_RUN = 3
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,11 @@ class Evidence:
     seconds: Floats
     # The weighted sum of those, as a share of what an alarm needs.
     score: Floats
-    # Looks ictal in this very second.
-    active: Mask
+    # Looks ictal in this very second: by a rhythm that goes on, and by its energy.
+    rhythmic: Mask
+    energetic: Mask
+    # Looks like background EEG, on a baseline that looks like an idle input.
+    replaces_noise: Mask
     log_teager_ratio: Floats
     # From 1.5 to 30 Hz: mean square, and its log ratio to the baseline.
     power: Floats
@@ -90,9 +95,11 @@ class EvidenceCounter:
         self._si_average = RunningZ(_SI_AVERAGE, (n_channels,))
         self._si_recent = RunningZ(_SI_RECENT, (n_channels,))
         self._seconds = np.zeros((len(DETECTORS), n_channels))
+        self._rhythm_run = np.zeros(n_channels, np.int64)
         self._levels = np.full((n_rows, n_channels), np.nan)
 
-    def update(self, measured: Measurements) -> Evidence:
+    def update(self, measured: Measurements, *, calm: bool) -> Evidence:
+        """`calm` says that the bed is neither in nor after a seizure."""
         power = measured.spectrum[bins(1.5, 30)].sum(axis=0)
         smoothed = rhythm.smooth(measured.spectrum)
         levels = self._to_levels(measured, power, smoothed)
@@ -113,21 +120,20 @@ class EvidenceCounter:
         spread = np.maximum(self.baseline.spread[_TEAGER], _LEAST_TEAGER_SPREAD)
         teager_gain = excess[_TEAGER] / spread - self._criteria.teager_z
 
-        explained = explain(measured, above, self._montage, evaluated)
+        explained = explain(measured, above, self._montage, evaluated, calm=calm)
 
         rhythm_before = self._seconds[1]
         rhythm_now = self._rhythm.update(
             excess[_SPECTRUM], usable=evaluated, innocent=explained.innocent
         )
-        growing = rhythm_now >= rhythm_before
+        growing = (rhythm_now >= rhythm_before) & (rhythm_now > 0)
+        self._rhythm_run = (self._rhythm_run + 1) * growing
         # Patients chew and tense up in seizures too, so an artefact explains no rhythm's energy.
         limit = np.where(growing & (rhythm_now > 1) & ~explained.normal, 1, explained.energy_limit)
         gains = np.array([teager_gain, teager_gain, 5 * states[ICTAL] - 4, si_gain])
         gains = np.where(evaluated, np.clip(gains, -_STEEPEST_FALL, limit), -_FADE)
         self._seconds = np.clip(self._seconds + gains, 0, self._ceiling)
         self._seconds[1] = rhythm_now
-        # The clonic phase of a convulsion looks like chewing, so that ends no seizure.
-        active = (growing & (rhythm_before >= 2)) | ((teager_gain > 0) & ~explained.normal)
         return Evidence(
             quality=np.where(explained.muscle, Quality.MUSCLE, quality),
             usable=usable,
@@ -135,7 +141,10 @@ class EvidenceCounter:
             evaluated=evaluated,
             seconds=self._seconds,
             score=np.where(evaluated, (self._weights * self._seconds).sum(axis=0), 0),
-            active=evaluated & active,
+            rhythmic=evaluated & (self._rhythm_run >= _SHORTEST_RUN),
+            # The clonic phase of a convulsion looks like chewing, so that ends no seizure.
+            energetic=evaluated & (teager_gain > 0) & ~explained.normal & ~explained.slow,
+            replaces_noise=replaces_noise(levels[_SPECTRUM], self.baseline.centre[_SPECTRUM]),
             log_teager_ratio=excess[_TEAGER],
             power=power,
             log_power_ratio=excess[_POWER],

@@ -26,6 +26,8 @@ class Derivation:
     # On the scalp: at the eyes, next to that, or at the back, where alpha rhythm belongs.
     region: Region | None = None
     side: Side | None = None
+    # Over the motor cortex, where mu rhythm belongs.
+    central: bool = False
 
 
 class Montage:
@@ -47,6 +49,7 @@ class Montage:
         self.posterior: Mask = np.array([d.region == "posterior" for d in derivations])
         self.left: Mask = np.array([d.side == "left" for d in derivations])
         self.right: Mask = np.array([d.side == "right" for d in derivations])
+        self.central: Mask = np.array([d.central for d in derivations])
         self._sources = [d.sources or (d.name,) for d in derivations]
         self._free_of = {
             source: np.array([source not in sources for sources in self._sources])

@@ -10,7 +10,7 @@ from detectors.hmm import SUPPRESSION
 from detectors.quality import Quality
 
 # Staff handle the patient at this time, so a few channels and a few seconds may disagree.
-_GENERALISED_SHARE = 0.8
+_GENERALISED_SHARE = 0.7
 _LONGEST_INTERRUPTION = 3.0
 # Some patients' normal EEG is under the microvolt limit, so the power must also have halved.
 _LOG_HALF = math.log(0.5)

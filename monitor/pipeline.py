@@ -14,7 +14,7 @@ from detectors.seizure import SeizureDetector
 from monitor.alarm_rules import AlarmRules
 from monitor.announcer import Announcer
 from monitor.channels.layout import UNITS_CONSEQUENCE, Layout, lay_out
-from monitor.channels.units import PLAUSIBLE_MICROVOLTS
+from monitor.channels.units import PLAUSIBLE_MICROVOLTS, microvolts_per_unit
 from monitor.errors import InputError
 from monitor.events import Event
 from monitor.model_file import Tuning, load_tuning
@@ -125,14 +125,20 @@ class Pipeline:
         again = self.detector is not None
         self._drop_detector()
         self._origin = self.time
+        comparable = self.connected is None or self._units(self.connected) == self._units(connected)
         self.connected, self._n_samples, self.lost = connected, 0, None
         self.announcer.simulated = connected.simulated
         if connected.keep_baseline:
             self.remarks = ()
-        elif self._memory:
+        if self._memory and not (connected.keep_baseline and comparable):
             self._memory = replace(self._memory, channels=())
         if not self.paused:
             self._start_detector(connected, again=again)
+
+    def _units(self, connected: Connected) -> str:
+        """Equal for two connections whose samples end up on one scale, as far as they say."""
+        units = sorted({self._settings.unit or channel.unit for channel in connected.channels})
+        return "volts" if any(map(microvolts_per_unit, units)) else " ".join(units)
 
     def _drop_detector(self) -> None:
         self._memory = self.remember()
@@ -180,6 +186,10 @@ class Pipeline:
         # on, whatever the size of the chunks.
         for assessment in self.detector.assess(microvolts):
             self.assessment = assessment
+            if assessment.misfit:
+                text = f"{assessment.misfit} The baseline is learned again."
+                self.announcer.notice(text, assessment.time)
+                self._amplitudes = []
             self._rules.apply(assessment)
             if len(self._amplitudes) < _SECONDS_TO_JUDGE_UNITS:
                 self._judge_units(assessment, self.layout, self.detector)

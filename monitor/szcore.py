@@ -21,13 +21,19 @@ class Detection:
 
 
 def write_events(
-    file: TextIO, detections: Sequence[Detection], *, start: datetime | None, span: float
+    file: TextIO,
+    detections: Sequence[Detection],
+    *,
+    start: datetime | None,
+    span: float,
+    evaluated: bool = True,
 ) -> None:
+    """What was never `evaluated` gets no row, since `bckg` would call it seizure-free."""
     recording = [start.strftime("%Y-%m-%d %H:%M:%S") if start else "n/a", f"{span:.2f}"]
     rows = [
         [f"{d.onset:.2f}", f"{d.offset - d.onset:.2f}", "sz", "n/a", _channel_list(d.channels)]
         for d in detections
-    ] or [["0.00", f"{span:.2f}", "bckg", "n/a", "n/a"]]
+    ] or [["0.00", f"{span:.2f}", "bckg", "n/a", "n/a"]] * evaluated
     for row in [_HEADER.split(), *(row + recording for row in rows)]:
         file.write("\t".join(row) + "\n")
 

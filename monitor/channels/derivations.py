@@ -109,6 +109,7 @@ def _on_scalp(name: str, plus: int, minus: int | None, sites: tuple[str, ...]) -
         sources=tuple("eyes" if site in _EYES else site for site in sites),
         region=next((region for region, members in _REGIONS.items() if members & set(sites)), None),
         side=_side(sites),
+        central=not {"C3", "C4"}.isdisjoint(sites),
     )
 
 

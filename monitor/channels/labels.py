@@ -1,12 +1,17 @@
 """What a channel's label says, once vendors' prefixes and suffixes are off."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 _PREFIX = re.compile(r"(?:(EEG|ECOG|SEEG|IEEG|DBS)|POL)(?:[\s_:.-]+|$|(?=[A-Z]+[\dZ]))", re.I)
 _REFERENCE = re.compile(
-    r"[\s_:-]+(?:REF\w*|LE|AR|AVG?|AVE|AVERAGE|CAR|COM|GND|ORG|A1\+?A2|A12)$|\s*\(.*\)$", re.I
+    r"[\s_:-]+(?:REF\w*|LE|AR|AVG?|AVE|AVERAGE|CAR|COM|GND|ORG|EEG|A1\+?A2|A12)$|\s*\(.*\)$", re.I
 )
+_JACK_NUMBER = re.compile(r"^\d+[\s_:.-]+(?=[A-Z]{2}|[A-Z][\dZ])", re.I)
+# Two names with a space, an underscore or nothing between them.
+_RUN_TOGETHER = re.compile(r"([A-Z']+?(?:\d+|Z))[\s_]*([A-Z']+(?:\d+|Z)|REF)", re.I)
 _NUMBERED = re.compile(r"([\w'’ .]*?[^\d\s_.])[\s_.]*(\d{1,4})")
 
 _ROWS = "FP AF F FC FT C T CP TP P PO O I N"
@@ -22,6 +27,8 @@ _SCALP = frozenset(
 _TEN_FIVE = re.compile(r"(?:AFP|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO|OI)(?:\d+H?|Z)")
 _NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "M1": "A1", "M2": "A2"}
 EARS = ("A1", "A2")
+# In a bipolar montage, no electrode is on the same side of this many pairs.
+_FEWEST_ON_REFERENCE = 4
 
 
 @dataclass(frozen=True)
@@ -34,18 +41,34 @@ class Label:
     prefix: str
 
 
+def parse_labels(texts: Iterable[str]) -> list[Label]:
+    """An electrode that many pairs share is their reference, as in Fp1-G2, and is taken off."""
+    labels = [parse_label(text) for text in texts]
+    for shared, own in ((1, 0), (0, 1)):
+        counts = Counter(label.electrodes[shared] for label in labels if len(label.electrodes) == 2)
+        for index, label in enumerate(labels):
+            pair = label.electrodes
+            if len(pair) == 2 and counts[pair[shared]] >= _FEWEST_ON_REFERENCE:
+                name = _as_written(pair[own]) if is_scalp(pair[own]) else pair[own]
+                labels[index] = Label(name, (pair[own],), label.prefix)
+    return labels
+
+
 def parse_label(label: str) -> Label:
-    text = label.strip()
+    text = _JACK_NUMBER.sub("", label.strip())
     prefix = _PREFIX.match(text)
-    text = _REFERENCE.sub("", text[prefix.end() :] if prefix else text).strip(" .")
-    parts = [part.strip(" .") for part in re.split(r"\s*[-–:/]\s*", text)]
+    text = text[prefix.end() :] if prefix else text
+    text = _REFERENCE.sub("", _separated(text)).strip(" .")
+    parts = [part.strip(" .") for part in re.split(r"\s*[-–:/]\s*(?:EEG )?", text)]
     electrodes: tuple[str, ...] = (text.upper(),)
     if len(parts) > 2 and parts[-1].isdigit():  # MNE numbers repeated labels: T8-P8-0.
         parts.pop()
     if len(parts) == 2 and all(parts):
         first, second = (part.upper() for part in parts)
         contact = split_contact(first)
-        if not second.isdigit():
+        if position(first) == position(second):  # T3/T7
+            electrodes = (first,)
+        elif not second.isdigit():
             electrodes = (first, second) if contact or is_scalp(first) else electrodes
         elif contact and int(second) == contact[1] + 1:  # LA1-2
             electrodes = (first, f"{contact[0]}{second}")
@@ -56,6 +79,17 @@ def parse_label(label: str) -> Label:
     if all(is_scalp(electrode) for electrode in electrodes):
         text = "-".join(_as_written(electrode) for electrode in electrodes)
     return Label(text, electrodes, (prefix[1] or "").lower() if prefix else "")
+
+
+def _separated(text: str) -> str:
+    """Fp1_A1 and Fp1F7 as Fp1-A1 and Fp1-F7. A shaft's own name, such as S1_L3, stays whole."""
+    match = _RUN_TOGETHER.fullmatch(text)
+    if match is None:
+        return text
+    first, second = (part.upper() for part in match.groups())
+    same_shaft = first.rstrip("0123456789") == second.rstrip("0123456789")
+    on_scalp = is_scalp(first) and (is_scalp(second) or second == "G2")
+    return "-".join(match.groups()) if same_shaft or on_scalp or second == "REF" else text
 
 
 def is_scalp(electrode: str) -> bool:

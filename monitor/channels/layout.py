@@ -9,8 +9,8 @@ import numpy as np
 from detectors.arrays import Floats, Indices
 from detectors.montage import Montage
 from monitor.channels.derivations import choose_montage
-from monitor.channels.labels import parse_label
-from monitor.channels.roles import EEG_ROLES, Role, guess_roles
+from monitor.channels.labels import parse_labels
+from monitor.channels.roles import EEG_ROLES, Role, guess_roles, says_what_it_is
 from monitor.channels.units import microvolts_per_unit
 from monitor.errors import InputError, suggestion
 from monitor.settings import BedSettings
@@ -36,13 +36,14 @@ class Layout:
 def assign_roles(
     channels: Sequence[ChannelInfo], settings: BedSettings
 ) -> tuple[list[Role], list[str]]:
-    """Each channel's role, and a remark on each name in the settings that fits no channel."""
+    """Each channel's role, and remarks on names that may be mistakes."""
     roles = guess_roles(channels)
+    unknown = {i for i, c in enumerate(channels) if roles[i] == "other" and not says_what_it_is(c)}
     if settings.modality:
         roles = [settings.modality if role in EEG_ROLES else role for role in roles]
     names = [
-        {channel.label.strip().casefold(), parse_label(channel.label).name.casefold()}
-        for channel in channels
+        {channel.label.strip().casefold(), label.name.casefold()}
+        for channel, label in zip(channels, parse_labels(c.label for c in channels), strict=True)
     ]
     excluded: dict[str, Role] = dict.fromkeys(settings.exclude, "other")
     remarks = []
@@ -50,9 +51,15 @@ def assign_roles(
         matches = [i for i, known in enumerate(names) if name.strip().casefold() in known]
         for index in matches:
             roles[index] = role
+            unknown.discard(index)
         if not matches:
             mend = suggestion(name, [channel.label for channel in channels])
             remarks.append(f"The settings name a channel {name!r} that is not there; {mend}")
+    if unknown:
+        listed = ", ".join(channels[index].label for index in sorted(unknown))
+        remarks.append(
+            f"Not known as electrodes, so not monitored: {listed}. Set `roles` if they are."
+        )
     return roles, remarks
 
 
@@ -72,7 +79,7 @@ def lay_out(channels: Sequence[ChannelInfo], sfreq: float, settings: BedSettings
         remarks.append(
             f"{scales.count(None)} EEG channels have no known unit, and get the others'."
         )
-    labels = [parse_label(channels[index].label) for index in eeg]
+    labels = parse_labels(channels[index].label for index in eeg)
     return Layout(
         eeg=np.array(eeg),
         scale=np.array([scale or usual for scale in scales], np.float32),

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, get_args
 
-from monitor.channels.labels import Label, is_scalp, parse_label, split_contact
+from monitor.channels.labels import Label, is_scalp, parse_label, parse_labels, split_contact
 from monitor.channels.units import is_other_quantity
 from monitor.sources.base import ChannelInfo
 
@@ -27,10 +27,11 @@ _WORDS: dict[Role, re.Pattern[str]] = {
     ),
 }
 # Temporal, anterior cingulate, right hippocampus: sensors' names that are also given to shafts.
-_ALSO_SHAFTS = re.compile(r"(?:[LR][ _])?(?:TEMP[A-Z]*|ACC|HR|CO|S[AP]O|MAG)")
+_ALSO_SHAFTS = re.compile(r"(?<![A-Z])(?:TEMP[A-Z]*|ACC|HR|CO|S[AP]O|MAG)(?![A-Z])")
 _FEWEST_ON_SHAFT = 4
+_FEWEST_IN_MONTAGE = 8
 # Nihon Kohden's and Natus's other inputs. In an intracranial bed, these may be shafts.
-_BESIDE_SCALP = frozenset(["X", "PG", "BP", "LOC", "ROC", "PR"])
+_BESIDE_SCALP = frozenset(["X", "PG", "BP", "LOC", "ROC", "PR", "DIF"])
 # Numbering that says nothing of where an electrode is.
 _ANONYMOUS = frozenset(["CH", "CHAN", "CHANNEL", "EEG", "SIGNAL", "ELECTRODE"])
 _INTRACRANIAL_TYPES = frozenset(["ecog", "seeg", "ieeg", "dbs", "lfp"])
@@ -40,27 +41,32 @@ _LARGEST_SHAFT = 20
 
 
 def guess_roles(channels: Sequence[ChannelInfo]) -> list[Role]:
-    labels = [parse_label(channel.label) for channel in channels]
+    labels = parse_labels(channel.label for channel in channels)
     stated = [_stated_role(c, label) for c, label in zip(channels, labels, strict=True)]
-    shafts = [(split_contact(label.electrodes[0]) or ("", 0))[0] for label in labels]
+    shafts = [_group(label) for label in labels]
     for index, shaft in enumerate(shafts):
-        if _ALSO_SHAFTS.fullmatch(shaft) and shafts.count(shaft) >= _FEWEST_ON_SHAFT:
+        if _ALSO_SHAFTS.search(shaft) and shafts.count(shaft) >= _FEWEST_ON_SHAFT:
             stated[index] = _stated_role(channels[index], parse_label(""))
     open_labels = [label for label, role in zip(labels, stated, strict=True) if role is None]
     placed = _place({e for label in open_labels for e in label.electrodes})
-    any_placed = "intracranial" in stated or any(
-        label.electrodes[0] in placed for label in open_labels
-    )
+    n_placed = sum(label.electrodes[0] in placed for label in open_labels)
+    n_placed += stated.count("intracranial")
+    unplaced = (label for label in open_labels if label.electrodes[0] not in placed)
+    # Beside a whole montage, numbered inputs are spare jacks. Beside a name or two, the EEG.
+    numbered_eeg = n_placed < min(sum(map(_is_anonymous, unplaced)), _FEWEST_IN_MONTAGE)
 
     roles: list[Role] = []
-    for channel, label, role in zip(channels, labels, stated, strict=True):
-        role = role or placed.get(label.electrodes[0])
+    for channel, label, shaft, role in zip(channels, labels, shafts, stated, strict=True):
+        if role is None:
+            role = placed.get(label.electrodes[0])
+            if role == "intracranial" and numbered_eeg and shafts.count(shaft) < _FEWEST_ON_SHAFT:
+                role = "other"
         if role == "intracranial" and _CAP.search(channel.type):
             role = "scalp"
         if role is None:
             # Among named electrodes an unknown name is some sensor; otherwise it is all we have.
-            numbered = not label.name or label.name.isdigit()
-            is_eeg = not any_placed or (label.prefix == "eeg" and numbered)
+            said_eeg = label.prefix == "eeg" and (not label.name or label.name.isdigit())
+            is_eeg = not n_placed or said_eeg or (numbered_eeg and _is_anonymous(label))
             role = "scalp" if is_eeg and not is_other_quantity(channel.unit) else "other"
         roles.append(role)
     if not any(role in EEG_ROLES for role in roles):
@@ -69,6 +75,21 @@ def guess_roles(channels: Sequence[ChannelInfo]) -> list[Role]:
         if untyped != list(channels):
             return guess_roles(untyped)
     return roles
+
+
+def says_what_it_is(channel: ChannelInfo) -> bool:
+    """Whether its own label, type or unit gave its role, and not only the channels beside it."""
+    return bool(_stated_role(channel, parse_label(channel.label))) or is_other_quantity(
+        channel.unit
+    )
+
+
+def _group(label: Label) -> str:
+    return (split_contact(label.electrodes[0]) or ("", 0))[0]
+
+
+def _is_anonymous(label: Label) -> bool:
+    return not label.name or label.name.isdigit() or _group(label) in (*_ANONYMOUS, "E")
 
 
 def _is_vague(kind: str) -> bool:
@@ -102,8 +123,19 @@ def _place(electrodes: set[str]) -> dict[str, Role]:
         if contact := split_contact(electrode):
             groups[contact[0]][contact[1]] = electrode
     placed: dict[str, Role] = {e: "scalp" for e in electrodes if is_scalp(e)}
-    has_cap = any(e.endswith("Z") or e in ("FP1", "FP2") for e in placed)
-    has_scalp = has_cap or any(not {1, 2, 3} <= groups[g].keys() for g in _groups_of(placed))
+    # Fz and Cz are often put beside depth electrodes, and then make no cap.
+    midline = any(e.endswith("Z") for e in placed)
+    implanted = any(
+        len(contacts) >= _FEWEST_ON_SHAFT
+        and 3 in contacts
+        and not is_scalp(contacts[3])
+        and group not in _ANONYMOUS | _BESIDE_SCALP
+        for group, contacts in groups.items()
+    )
+    has_cap = groups.get("FP", {}).keys() in ({1}, {2}, {1, 2}) or (midline and not implanted)
+    has_scalp = (
+        has_cap or midline or any(not {1, 2, 3} <= groups[g].keys() for g in _groups_of(placed))
+    )
     for group, contacts in groups.items():
         names = contacts.values()
         if group in _ANONYMOUS or (group == "E" and max(contacts) > _LARGEST_SHAFT):

@@ -90,7 +90,13 @@ class _Output:
             advance = stack.enter_context(common.progress(bed, run.span))
             alarms = self._print_events(run)
             if events_file:
-                write_events(events_file, run.detections, start=run.recording.start, span=run.span)
+                write_events(
+                    events_file,
+                    run.detections,
+                    start=run.recording.start,
+                    span=run.span,
+                    evaluated=evaluated > 0,
+                )
         if not evaluated:
             common.warn(f"{bed}: Not evaluated: a baseline needs over 30 s of usable EEG.")
         seizures = len(run.detections) if evaluated else "not evaluated"

@@ -1,6 +1,7 @@
 """The `validate` and `train` commands."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -16,6 +17,8 @@ from monitor.text_files import printable, replacing
 from monitor.validation import tables
 from monitor.validation.archive import Case, Skipped, find_cases
 from monitor.validation.labels import Labels
+
+_MOST_TEXTS = 40
 
 Folders = Annotated[
     list[Path], typer.Argument(help="Folders of recordings, searched to any depth.")
@@ -126,6 +129,10 @@ def train(
 
 def _find(folders: Sequence[Path], assume_seizure_free: bool) -> tuple[list[Case], list[Skipped]]:
     cases, skipped = find_cases(folders)
+    texts = Counter(text for case in cases if case.labels for text in sorted(case.labels.ignored))
+    if texts:
+        listed = ", ".join(repr(text[:40]) for text, _ in texts.most_common(_MOST_TEXTS))
+        common.warn(f"Labels not taken for seizures ({len(texts)} kinds): {listed}")
     if assume_seizure_free:
         cases = [replace(case, labels=case.labels or Labels((), "assumption")) for case in cases]
     return cases, skipped

@@ -20,7 +20,10 @@ _CLOCK_JUMP = 300.0
 # For this long, a step back may be undone by a step forward without that being a gap.
 _REMEMBER_STEP_BACK = 60.0
 
-_RATE_WINDOW = 5.0
+_FIRST_SAMPLES = 8
+
+_RATE_WINDOW = 1.0
+_RATE_WINDOWS = 15
 _RATE_ERROR = 0.05
 
 
@@ -31,6 +34,7 @@ class GapFinder:
         # Samples since a jump that is not yet explained, and the real silence before them.
         self._held: tuple[Floats, Floats] | None = None
         self._silence = 0.0
+        self._in_seconds = True
         self._step_back = 0.0
         self._since_step_back = 0.0
 
@@ -43,9 +47,18 @@ class GapFinder:
         else:
             data, stamps = np.hstack([self._held[0], data]), np.concatenate([self._held[1], stamps])
             self._held = None
+        if self._last_stamp is None:
+            if stamps.size < _FIRST_SAMPLES:
+                self._held = data, stamps
+                return
+            self._last_stamp = stamps[0] - 1 / self._sfreq
+            if (stamps[1:] > stamps[:-1] + _JITTER).all():
+                self._in_seconds = False
+                yield Remark("The stream's timestamps are not in seconds, so gaps cannot be seen.")
+        if not self._in_seconds:
+            yield Samples(data)
+            return
         while stamps.size:
-            if self._last_stamp is None:
-                self._last_stamp = stamps[0] - 1 / self._sfreq
             with np.errstate(invalid="ignore"):  # Stamps that are no numbers show no jump.
                 steps = np.diff(stamps, prepend=self._last_stamp) - 1 / self._sfreq
             jumps = np.flatnonzero(np.abs(steps) > _JITTER)
@@ -95,20 +108,24 @@ class RateCheck:
         self._sfreq = sfreq
         self._window_start: float | None = None
         self._count = 0
-        self._rates: deque[float] = deque(maxlen=3)
+        # Samples and seconds.
+        self._windows: deque[tuple[int, float]] = deque(maxlen=_RATE_WINDOWS)
 
     def update(self, stamps: Floats) -> float | None:
-        """Return the true rate once three windows in a row agree on it."""
+        """Return the true rate once most windows agree on it. The others may hold dropouts."""
         last = float(stamps[-1])
         self._count += stamps.size
         if self._window_start is not None and last >= self._window_start:
             if last - self._window_start < _RATE_WINDOW:
                 return None
-            self._rates.append(self._count / (last - self._window_start))
+            self._windows.append((self._count, last - self._window_start))
         self._window_start, self._count = last, 0
-        if len(self._rates) < 3 or max(self._rates) > min(self._rates) * (1 + _RATE_ERROR):
+        if len(self._windows) < _RATE_WINDOWS:
             return None
-        ratios = np.array(self._rates) / self._sfreq
+        typical = np.array(sorted(self._windows, key=lambda w: w[0] / w[1])[2:-2])
+        lowest, *_, highest = typical[:, 0] / typical[:, 1] / self._sfreq
+        wrong = highest < 1 - _RATE_ERROR or lowest > 1 + _RATE_ERROR
         # Far outside this range, it is a fast replay or a clock in other units.
-        wrong = (np.abs(ratios - 1) > _RATE_ERROR).all() and 0.25 < ratios[0] < 4
-        return round(float(np.mean(self._rates)), 1) if wrong else None
+        steady = lowest > 0.25 and highest < min(4, lowest * (1 + 3 * _RATE_ERROR))
+        samples, seconds = typical.sum(axis=0)
+        return round(float(samples / seconds), 1) if wrong and steady else None

@@ -62,7 +62,13 @@ def write_tsv(file: TextIO, database: Database, stay: Stay) -> None:
         Detection(e.time, e.onset - stay.start, (e.offset or e.time) - stay.start, ())
         for e in found
     ]
-    write_events(file, seizures, start=stay.admitted_at.astimezone(), span=stay.time - stay.start)
+    write_events(
+        file,
+        seizures,
+        start=stay.admitted_at.astimezone(),
+        span=stay.time - stay.start,
+        evaluated=stay.evaluated > 0,
+    )
 
 
 def _all_events(database: Database, stay: Stay) -> Iterator[Event]:

@@ -13,8 +13,12 @@ from monitor.text_files import read_text
 
 Interval = tuple[float, float]
 
-_SEIZURE = re.compile(r"sz|seiz|seizures?|ictal|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz")
-_DENIAL = re.compile(r"no|non|not|free|pre|post|inter|pseudo|psychogenic|possible|false|button")
+_SEIZURE = re.compile(
+    r"sz|seiz|seizures?|ictal|gtcs?|fbtcs?|crises?|anfall|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz"
+)
+_DENIAL = re.compile(r"\b(?:free|pseudo|psychogenic|possible|false|button|non ?epileptic)\b")
+# These deny only what follows: "seizure, no clinical signs" is one.
+_NEGATION = re.compile(r"\b(?:no|non(?! convulsive| motor)|not|pre|post|inter)\b")
 _END = re.compile(r"offset|off|ends?|ended|stop|stops|over")
 _BACKGROUND = "bckg"
 _TYPE_COLUMNS = ("eventtype", "trial_type", "event_type", "value")
@@ -27,11 +31,16 @@ class Labels:
     seizures: tuple[Interval, ...]
     # Which kind of labels they came from.
     origin: str
+    # The texts that were not taken for seizures.
+    ignored: frozenset[str] = frozenset()
 
 
 def read_labels(path: Path, recording: Recording) -> Labels | None:
     """None if nothing says whether there were seizures. Raises InputError for bad labels."""
-    found = _from_table(path) or _from_summary(path) or _from_annotations(recording)
+    found = _from_table(path) or _from_summary(path)
+    # A BIDS table may list other events only, and leave the seizures to the annotations.
+    if found is None or (found.ignored and not found.seizures):
+        found = _from_annotations(recording) or found
     if found is None:
         return None
     end = span(recording)
@@ -45,7 +54,7 @@ def read_labels(path: Path, recording: Recording) -> Labels | None:
         if merged and onset <= merged[-1][1]:
             onset, offset = merged[-1][0], max(offset, merged.pop()[1])
         merged.append((max(onset, 0.0), min(offset, end)))
-    return Labels(tuple(merged), found.origin)
+    return Labels(tuple(merged), found.origin, found.ignored)
 
 
 def _from_table(path: Path) -> Labels | None:
@@ -81,7 +90,9 @@ def _from_table(path: Path) -> Labels | None:
                 f"{table.name}, line {number}: needs an onset and a duration in seconds, and a "
                 "type such as sz or bckg, with tabs between them"
             ) from None
-    return Labels(_intervals(events, table.name), "TSV labels")
+    if not events:
+        return None
+    return Labels(_intervals(events, table.name), "TSV labels", _ignored(events))
 
 
 def _seconds(text: str) -> float:
@@ -115,8 +126,13 @@ def _from_annotations(recording: Recording) -> Labels | None:
     annotations = list(recording.annotations())
     seizures = _intervals(annotations, "its annotations")
     if seizures or any(a.text.strip().lower() == _BACKGROUND for a in annotations):
-        return Labels(seizures, "annotations")
+        return Labels(seizures, "annotations", _ignored(annotations))
     return None
+
+
+def _ignored(events: Iterable[Annotation]) -> frozenset[str]:
+    texts = {event.text.strip() for event in events}
+    return frozenset(t for t in texts if t.lower() != _BACKGROUND and not _is_seizure(t))
 
 
 def _words(text: str) -> list[str]:
@@ -125,9 +141,10 @@ def _words(text: str) -> list[str]:
 
 def _is_seizure(text: str) -> bool:
     words = _words(text)
-    denied = "?" in text or any(map(_DENIAL.fullmatch, words))
-    # A subtype such as sz_foc_ua_m_non_motor denies nothing.
-    return text.lower().startswith("sz_") or (any(map(_SEIZURE.fullmatch, words)) and not denied)
+    first = next((i for i, word in enumerate(words) if _SEIZURE.fullmatch(word)), None)
+    if first is None or "?" in text:
+        return False
+    return not (_DENIAL.search(" ".join(words)) or _NEGATION.search(" ".join(words[:first])))
 
 
 def _intervals(events: Iterable[Annotation], where: str) -> tuple[Interval, ...]:

@@ -40,6 +40,11 @@ def test_a_rhythm_at_alpha_frequency_alarms_when_it_is_on_one_side(eeg):
     assert 60 < alarm.time <= 70
 
 
+def test_mu_rhythm_on_one_side_is_no_seizure(eeg):
+    mu = 35 * eeg.field(C3=1, F3=0.2, P3=0.2, T7=0.2, Cz=0.2) * np.sin(2 * np.pi * 10 * eeg.times)
+    assert not alarms(monitor(eeg.plus(mu, 60)))
+
+
 def test_generalised_spike_and_wave_alarms(eeg):
     [alarm] = alarms(monitor(eeg.plus(waveforms.spike_and_wave(eeg), 60, 75)))
     assert 60 < alarm.time <= 70

@@ -72,6 +72,43 @@ def test_a_cap_is_watched_as_a_double_banana_with_old_names_or_new():
     assert (old.left.sum(), old.right.sum(), old.polar.sum()) == (8, 8, 4)
 
 
+@pytest.mark.parametrize(
+    "pattern",
+    ["EEG {}-G2", "{}-CPz", "FCz-{}", "{}_A1", "{} A2", "{}A1", "{}Ref", "12 {}", "{}_EEG"],
+)
+def test_a_reference_or_a_jack_in_every_label_changes_nothing(pattern):
+    watched = montage(",".join(map(pattern.format, CAP.split(","))))
+    assert (watched.names, watched.intracranial.any()) == (montage(CAP).names, False)
+
+
+@pytest.mark.parametrize("label", ["Fp1_F7", "FP1F7", "EEG Fp1-EEG F7"])
+def test_spellings_of_a_pair(label):
+    assert montage(label).names == ("Fp1-F7",)
+
+
+def test_old_and_new_name_together_are_one_electrode():
+    assert montage(CAP.replace("T3", "T3/T7")).names == montage(CAP).names
+
+
+@pytest.mark.parametrize(
+    ("extra", "role"), [("Cz", "scalp"), ("Analog1", "other"), ("X1", "other")]
+)
+@pytest.mark.parametrize("pattern", ["E{}", "Ch{}", "{}"])
+def test_one_named_channel_does_not_displace_the_numbered_eeg(pattern, extra, role):
+    numbered = ",".join(map(pattern.format, range(1, 33)))
+    assert guess_roles(channels(f"{numbered},{extra}")) == ["scalp"] * 32 + [role]
+
+
+def test_shafts_stay_shafts_beside_midline_electrodes():
+    shafts = ",".join(f"{s}{n}" for s in ("F", "P", "LH", "L_Temp_Pole") for n in range(1, 9))
+    assert guess_roles(channels(f"{shafts},Fz,Cz")) == ["intracranial"] * 32 + ["scalp"] * 2
+
+
+def test_channels_left_out_for_an_unknown_name_are_announced():
+    [remark] = lay_out(channels(f"{CAP},SpO2,LST1,Ch33"), 256, BedSettings()).remarks
+    assert "not monitored: LST1, Ch33." in remark
+
+
 def test_a_chain_skips_a_missing_electrode():
     assert "F7-T5" in montage(CAP, exclude=("t3",)).names
 

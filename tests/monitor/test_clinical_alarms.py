@@ -145,3 +145,37 @@ def test_a_bed_attached_in_mid_seizure_misses_the_next_too_unless_its_baseline_i
     after = pipeline.restart_baseline() + pipeline.feed(Samples(eeg.cut(60).data))
     assert ("restarted" in notices(after), states(after)[0]) == (True, "learning")
     assert [alarm.onset for alarm in alarms(after)] == [pytest.approx(120, abs=3)]
+
+
+def test_postictal_slowing_does_not_keep_a_seizure_going():
+    eeg = simulated(450, first_seizure=60, suppression=0)
+    slowing = waveforms.slow_waves(eeg, np.random.default_rng(0), 0.5, high=3)
+    events = monitor(eeg.plus(slowing, 105))
+    assert [alarm.kind for alarm in alarms(events, None)] == ["seizure"]
+    assert ended(events, "seizure")[0].offset == pytest.approx(105, abs=10)
+
+
+def test_two_noisy_electrodes_do_not_hide_suppression():
+    eeg = simulated(160, first_seizure=60, suppression=60)
+    noise = 30 * eeg.field(C3=1, C4=1) * np.random.default_rng(0).standard_normal(eeg.data.shape)
+    assert alarms(monitor(eeg.plus(noise, 105)), "suppression")
+
+
+@pytest.mark.parametrize(("microvolts", "said"), [(0.5, "only noise"), (300, "far weaker")])
+def test_a_baseline_from_before_the_electrodes_went_on_is_learned_again(microvolts, said):
+    eeg = simulated(200, first_seizure=180)
+    noise = microvolts * np.random.default_rng(0).standard_normal(eeg.data.shape)
+    events = monitor(eeg.plus(noise - eeg.data, 0, 60))
+    assert said in notices(events)
+    assert [alarm.onset for alarm in alarms(events)] == [pytest.approx(180, abs=3)]
+
+
+def test_losing_one_side_of_the_head_is_poor_signal():
+    eeg = simulated(70)
+    left = eeg.field(**dict.fromkeys(["Fp1", "F7", "F3", "T7", "C3", "P7", "P3", "O1"], 1))
+    assert alarms(monitor(eeg.plus(-left * eeg.data, 50)), "poor_signal")
+
+
+def test_channels_that_all_share_a_source_can_still_alarm():
+    eeg = simulated(80, intracranial=True, n_channels=4, sfreq=128, first_seizure=50)
+    assert alarms(monitor(eeg.but(labels=("Fp1-F7", "Fp2-F8", "Fp1-F3", "Fp2-F4"))))

@@ -4,6 +4,7 @@ import pytest
 from monitor.errors import InputError
 from monitor.sources.files import open_recording
 from monitor.validation.labels import read_labels
+from tests.commands import command
 from tests.eeg import simulated
 
 HEADER = "onset\tduration\teventType\n"
@@ -71,9 +72,24 @@ def test_chb_mit_summaries(tmp_path):
         ([(10, 10, "Seizure")], ((10, 20),)),
         ([(10, None, "sz onset"), (12, None, "nurse in"), (20, None, "SZ end")], ((10, 20),)),
         ([(0, 60, "bckg")], ()),
+        ([(1, 2, "seizure, no clinical signs"), (5, 2, "non-convulsive sz")], ((1, 3), (5, 7))),
+        ([(1, 2, "GTCS"), (5, 2, "seizure (non-epileptic)")], ((1, 3),)),
         ([(10, 5, "no seizure"), (20, 5, "post-ictal"), (30, 5, "seizure?")], None),
         (None, None),
     ],
 )
 def test_edf_annotations(tmp_path, marks, expected):
     assert seizures(tmp_path, marks=marks) == expected
+
+
+def test_a_table_of_other_events_leaves_seizures_to_the_annotations_and_is_pointed_out(tmp_path):
+    (tmp_path / "sub-a_events.tsv").write_text("onset\tduration\ttrial_type\n1\t2\tfit\n")
+    assert seizures(tmp_path, marks=[(10, 10, "seizure")]) == ((10, 20),)
+    assert seizures(tmp_path) == ()
+    assert "not taken for seizures (1 kinds): 'fit'" in command("validate", tmp_path).err
+
+
+def test_what_replay_writes_for_an_unevaluated_file_is_no_label(tmp_path):
+    short = simulated(20).save(tmp_path / "short.edf")
+    assert command("replay", short, "--events", tmp_path / "sub-a_events.tsv").status == 0
+    assert seizures(tmp_path) is None

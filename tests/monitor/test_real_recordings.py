@@ -104,6 +104,7 @@ CHANGES = {
     "60 Hz mains": with_mains(60),
     "Natus labels": relabelled(lambda name: f"EEG {name.upper()}-REF"),
     "Nihon Kohden labels": relabelled(lambda name: f"POL {name}"),
+    "a named reference": relabelled(lambda name: f"EEG {name}-CPz"),
     "dotted labels": relabelled(lambda name: name.capitalize().ljust(4, ".")),
     "dead and other channels": with_other_channels,
 }

@@ -53,6 +53,12 @@ def test_only_lost_samples_are_gaps(stamps, gaps, chunk):
     assert found(stamps, chunk) == (gaps, [])
 
 
+@pytest.mark.parametrize("chunk", [1, 100])
+def test_stamps_in_milliseconds_are_not_used_and_that_is_announced(chunk):
+    gaps, [remark] = found(COUNTED * 1000, chunk)
+    assert (gaps, "not in seconds" in remark) == ([], True)
+
+
 def test_a_jump_of_days_is_a_change_of_clock_and_is_announced():
     gaps, [remark] = found(COUNTED + 3 * 86400 * AFTER, 10)
     assert (gaps, "clock jumped" in remark) == ([], True)
@@ -60,7 +66,12 @@ def test_a_jump_of_days_is_a_change_of_clock_and_is_announced():
 
 @pytest.mark.parametrize(
     ("stamps", "rate"),
-    [(COUNTED * 100 / 55, 55), (COUNTED * 1.0004, None), (COUNTED + 2 * AFTER, None)],
+    [
+        (COUNTED * 100 / 55, 55),
+        (COUNTED * 1.0004, None),
+        (COUNTED + 2 * AFTER, None),
+        (COUNTED + 0.4 * (COUNTED // 5), None),
+    ],
 )
 def test_only_a_steadily_wrong_rate_is_corrected(stamps, rate):
     check = RateCheck(100)
@@ -147,8 +158,9 @@ def test_the_baseline_survives_a_reconnection_with_the_same_channels(eeg, change
         lambda eeg: eeg.but(labels=tuple(f"B{n + 1}" for n in range(len(eeg.labels)))),
         lambda eeg: eeg.but(data=eeg.data * 1000),
         lambda eeg: eeg.but(data=eeg.data / 1000),
+        lambda eeg: eeg.but(data=eeg.data * 10, unit=""),
     ],
-    ids=["other channels", "larger", "smaller"],
+    ids=["other channels", "larger", "smaller", "no longer a unit"],
 )
 def test_other_channels_or_an_undeclared_scale_are_learned_afresh(eeg, change):
     events = reconnected(eeg.cut(0, 40), change(eeg.cut(60)))
