@@ -33,6 +33,8 @@ def serve(
         ws_per_message_deflate=False,
         lifespan="off",
         server_header=False,
+        # Only behind a proxy: otherwise a client could name a new address for each guess.
+        proxy_headers=bool(hosts) and is_loopback(own),
         timeout_graceful_shutdown=2,
         ssl_certfile=tls.certificate if tls else None,
         ssl_keyfile=tls.key if tls else None,

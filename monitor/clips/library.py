@@ -58,10 +58,10 @@ class ClipLibrary:
         with self._labelling, self.folder.attempt():
             for clip in self.folder.database.read("SELECT * FROM clips WHERE stay = ?", stay):
                 start, end = clip["start"], clip["end"]
-                name = self.edf_path(stay, clip["id"]).name.replace("_eeg.edf", "_events.tsv")
-                path = folder_of(self.folder.path, stay) / name
+                edf = self.edf_path(stay, clip["id"])
+                path = edf.with_name(edf.name.replace("_eeg.edf", "_events.tsv"))
                 inside = self._episodes(stay, start, end)
-                if not inside or not all(episode.verdict for episode in inside):
+                if not (edf.exists() and inside and all(episode.verdict for episode in inside)):
                     path.unlink(missing_ok=True)
                     continue
                 times = [
