@@ -11,6 +11,7 @@ from monitor.commands import common, export, info, lsl, replay, validate
 from monitor.errors import InputError
 from monitor.sources.lsl_config import configure_lsl
 from server.access.commands import users
+from server.interrupts import plain_ctrl_c
 from server.listening import is_loopback, listen
 
 app = typer.Typer(
@@ -110,7 +111,8 @@ def main() -> None:
         # JSON is UTF-8 whatever the locale; a table may lose a character rather than fail.
         sys.stdout.reconfigure(encoding="utf-8" if "--json" in sys.argv else None, errors="replace")
     try:
-        status = app(sys.argv[1:] or ["--help"], "seizure-monitor", standalone_mode=False)
+        with plain_ctrl_c():
+            status = app(sys.argv[1:] or ["--help"], "seizure-monitor", standalone_mode=False)
     except InputError as error:
         common.warn(error)
         status = 2

@@ -13,6 +13,8 @@ settings.load_profile("seeded")
 # Before anything loads liblsl: tests and their child processes reach this machine only.
 os.environ.pop("LSLAPICFG", None)
 configure_lsl()
+# Tests run side by side, and idle BLAS threads would spin on each other's cores.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 
 @pytest.fixture(autouse=True, scope="session")

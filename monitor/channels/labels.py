@@ -42,13 +42,14 @@ class Label:
 
 
 def parse_labels(texts: Iterable[str]) -> list[Label]:
-    """An electrode that many pairs share is their reference, as in Fp1-G2, and is taken off."""
+    """Takes off a reference that many or all pairs share, as in Fp1-G2."""
     labels = [parse_label(text) for text in texts]
     for shared, own in ((1, 0), (0, 1)):
         counts = Counter(label.electrodes[shared] for label in labels if len(label.electrodes) == 2)
+        enough = max(2, min(counts.total(), _FEWEST_ON_REFERENCE))
         for index, label in enumerate(labels):
             pair = label.electrodes
-            if len(pair) == 2 and counts[pair[shared]] >= _FEWEST_ON_REFERENCE:
+            if len(pair) == 2 and counts[pair[shared]] >= enough:
                 name = _as_written(pair[own]) if is_scalp(pair[own]) else pair[own]
                 labels[index] = Label(name, (pair[own],), label.prefix)
     return labels

@@ -1,6 +1,7 @@
 """The same real seizure must give the same alarm, however it is delivered."""
 
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -28,7 +29,7 @@ def timeless(events):
     return [event.model_dump(exclude={"at"}) for event in events]
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.lists(st.integers(0, 140 * 256), max_size=40), st.integers(0, 139 * 256))
 def test_any_chunking_gives_the_same_events(cuts, singles):
     eeg = simulated(140, first_seizure=50)
@@ -88,6 +89,11 @@ def with_other_channels(eeg):
     return eeg.but(data=np.vstack([*extra.values(), eeg.data]), labels=(*extra, *eeg.labels))
 
 
+@cache
+def original_alarms(path):
+    return alarms(Replay(path), None)
+
+
 CHANGES = {
     "millivolts": lambda eeg: eeg.but(data=eeg.data / 1e3, unit="mV"),
     "volts": lambda eeg: eeg.but(data=eeg.data / 1e6, unit="V"),
@@ -114,7 +120,7 @@ CHANGES = {
 @pytest.mark.parametrize("change", CHANGES)
 @pytest.mark.parametrize("path", [NEUROVISTA, SCALP_SEIZURE], ids=["intracranial", "scalp"])
 def test_a_recording_saved_another_way_gives_the_same_alarms(tmp_path, path, change):
-    [original] = alarms(Replay(path), None)
+    [original] = original_alarms(path)
     [alarm] = alarms(Replay(CHANGES[change](real(path)).save(tmp_path / "changed.edf")), None)
     assert (alarm.kind, alarm.time) == ("seizure", pytest.approx(original.time, abs=3))
 

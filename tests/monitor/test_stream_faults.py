@@ -99,9 +99,15 @@ def test_an_overrun_is_counted_and_becomes_a_gap_of_its_length():
     assert buffer.get(0) is None
 
 
-@pytest.fixture(params=[False, True], ids=["scalp", "intracranial"])
+@pytest.fixture(scope="module", params=[False, True], ids=["scalp", "intracranial"])
 def eeg(request):
     return simulated(140, intracranial=request.param, first_seizure=120)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(eeg):
+    [time] = seizure_times(monitor(eeg))
+    return [pytest.approx(time, abs=2)]
 
 
 def seizure_times(events):
@@ -110,23 +116,22 @@ def seizure_times(events):
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 3e38, 1e12, 0])
 @pytest.mark.parametrize("where", ["scattered", "a stretch", "one channel"])
-def test_bad_samples_neither_alarm_nor_spoil_the_next_seizure(eeg, value, where):
+def test_bad_samples_neither_alarm_nor_spoil_the_next_seizure(eeg, undisturbed, value, where):
     data, during = eeg.data.copy(), (eeg.times > 50) & (eeg.times < 70)
     if where == "scattered":
         data[(np.random.default_rng(0).random(data.shape) < 0.002) & during] = value
     else:
         data[slice(None) if where == "a stretch" else 2, during] = value
-    expected = pytest.approx(seizure_times(monitor(eeg)), abs=2)
-    assert seizure_times(monitor(eeg.but(data=data))) == expected
+    assert seizure_times(monitor(eeg.but(data=data))) == undisturbed
 
 
-def test_gaps_with_jumps_in_level_neither_alarm_nor_shift_time(eeg):
+def test_gaps_with_jumps_in_level_neither_alarm_nor_shift_time(eeg, undisturbed):
     items = [eeg.connected, eeg.cut(0, 40)]
     for start in range(40, 100, 3):
         piece = eeg.cut(start + 0.5, start + 3)
         items += [Gap(0.5), piece.plus(start * 1000 * np.arange(len(eeg.data))[:, None])]
     events = feed([*items, Gap(2), eeg.cut(102)])
-    assert seizure_times(events) == pytest.approx(seizure_times(monitor(eeg)), abs=2)
+    assert seizure_times(events) == undisturbed
 
 
 def reconnected(first, second):
@@ -144,10 +149,10 @@ def reconnected(first, second):
     ],
     ids=["the same", "another unit", "another rate", "another order", "a channel fewer"],
 )
-def test_the_baseline_survives_a_reconnection_with_the_same_channels(eeg, change):
+def test_the_baseline_survives_a_reconnection_with_the_same_channels(eeg, undisturbed, change):
     events = reconnected(eeg.cut(0, 90), change(eeg.cut(110)))
     assert states(events)[:4] == ["learning", "interictal", "no_signal", "interictal"]
-    assert seizure_times(events) == pytest.approx(seizure_times(monitor(eeg)), abs=2)
+    assert seizure_times(events) == undisturbed
     assert [e.kind for e in events if e.type == "alarm_ended"] == ["signal_lost"]
     assert "Reconnected" in notices(events)
 
@@ -162,7 +167,7 @@ def test_the_baseline_survives_a_reconnection_with_the_same_channels(eeg, change
     ],
     ids=["other channels", "larger", "smaller", "no longer a unit"],
 )
-def test_other_channels_or_an_undeclared_scale_are_learned_afresh(eeg, change):
+def test_other_channels_or_an_undeclared_scale_are_learned_afresh(eeg, undisturbed, change):
     events = reconnected(eeg.cut(0, 40), change(eeg.cut(60)))
     assert "learning" in states(events)[3:]
-    assert seizure_times(events) == pytest.approx(seizure_times(monitor(eeg)), abs=2)
+    assert seizure_times(events) == undisturbed

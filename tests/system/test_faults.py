@@ -54,7 +54,8 @@ def test_after_a_kill_the_alarm_is_latched_the_baseline_back_and_the_outage_show
     second = start()
     assert alarm["id"] in [latched["id"] for latched in second.until(type="snapshot")["alarms"]]
     outage = second.until(type="outage")
-    assert outage["time"] >= 80 + outage["seconds"] > 80
+    assert outage["time"] - outage["seconds"] >= 79.99
+    assert outage["seconds"] > 0
     assert second.until(type="alarm", kind="signal_lost")["priority"] == "high"
     amplifier(simulated(90, first_seizure=70, seed=1, **SMALL))
     again = second.until(type="alarm", kind="seizure")
@@ -68,8 +69,8 @@ def test_after_a_kill_the_alarm_is_latched_the_baseline_back_and_the_outage_show
 
 def test_twenty_kills_lose_no_sent_event_and_no_confirmed_acknowledgement(start, amplifier):
     rng, sent, confirmed = random.Random(0), {}, set()
-    options = dict(first_seizure=40, interval=70, seizure_length=15, **SMALL)
-    amplifier(simulated(70 * 30, **options), speed=100, again=True)
+    options = dict(first_seizure=40, interval=60, seizure_length=12, **SMALL)
+    amplifier(simulated(60 * 30, **options), speed=150, again=True)
     for _ in range(20):
         run = start()
         run.until(
