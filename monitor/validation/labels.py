@@ -68,7 +68,8 @@ def _from_table(path: Path) -> Labels | None:
         rows = [(lines.line_num, [cell.strip() for cell in row]) for row in lines]
     except csv.Error as error:
         raise InputError(f"{table.name}, line {lines.line_num}: {error}") from None
-    rows = [(number, row) for number, row in rows if any(row) and not row[0].startswith("#")]
+    # A comment fills one cell. A row that starts with a spreadsheet's #REF! is a damaged seizure.
+    rows = [(n, row) for n, row in rows if any(row[1:]) or (any(row) and row[0][0] != "#")]
     header = [name.lower() for name in rows[0][1]] if rows else []
     kind = next((name for name in _TYPE_COLUMNS if name in header), None)
     if kind is None or not {"onset", "duration"} <= set(header):
@@ -104,7 +105,7 @@ def _seconds(text: str) -> float:
 
 def _from_summary(path: Path) -> Labels | None:
     for summary in sorted(path.parent.glob("*[sS]ummary*.txt")):
-        for entry in re.split(r"(?im)^\s*File Name:", read_text(summary))[1:]:
+        for entry in re.split(r"(?im)^\s*File Name:", read_text(summary).replace("\xa0", " "))[1:]:
             if entry.partition("\n")[0].strip().lower() != path.name.lower():
                 continue
             count = re.search(r"(?i)Number of Seizures in File:\s*(\d+)", entry)

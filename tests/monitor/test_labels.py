@@ -49,6 +49,7 @@ def test_szcore_and_bids_tables(tmp_path, text, expected, encoding):
         ("", "needs tab-separated"),
         ("onset,duration,eventType\n1,2,sz\n", "needs tab-separated"),
         (HEADER + "ten\t5\tsz\n", "line 2"),
+        (HEADER + "# a comment\n#REF!\t5\tsz\n", "line 3"),
         (HEADER + "10\t5\tzs\n", "line 2"),
         (HEADER + "10\tn/a\tsz\n", "no end"),
         (HEADER + "600\t5\tsz\n", "recording of 60 s"),

@@ -15,8 +15,10 @@ def send(frames, *, name, sfreq, labels, unit, speed, kind="float32", true_rate=
     info.set_channel_units(unit)
     outlet = pylsl.StreamOutlet(info)
     outlet.wait_for_consumers(60)
-    origin, rate, length = pylsl.local_clock(), true_rate or sfreq, round(sfreq / 4)
+    origin, rate, length = pylsl.local_clock(), true_rate or sfreq, round(sfreq * speed / 60)
     for start in range(0, len(frames) * (1000 if again else 1), length):
+        if again:
+            outlet.wait_for_consumers(60)
         chunk = np.ascontiguousarray(frames[start % len(frames) :][:length], kind)
         outlet.push_chunk(chunk, list(origin + (start + np.arange(len(chunk))) / rate))
         time.sleep(length / rate / speed)

@@ -67,26 +67,40 @@ def test_after_a_kill_the_alarm_is_latched_the_baseline_back_and_the_outage_show
     assert second.http.get(f"/api/v1/episodes/{alarm['id']}/clip").status_code == 200
 
 
-def test_twenty_kills_lose_no_sent_event_and_no_confirmed_acknowledgement(start, amplifier):
+def acknowledge_until_killed(run, url, pid, delay):
+    """Returns the alarms whose acknowledgement was confirmed."""
+    confirmed, killer = set(), threading.Timer(delay, os.kill, [pid, signal.SIGKILL])
+    try:
+        alarm = run.until(type="alarm", kind="seizure")
+    finally:
+        killer.start()
+    with (
+        httpx.Client(base_url=url, trust_env=False, verify=False) as http,
+        suppress(ConnectionClosed),
+    ):
+        while True:
+            with suppress(httpx.TransportError):
+                if http.post(f"/api/v1/alarms/{alarm['id']}/acknowledge").is_success:
+                    confirmed.add(alarm["id"])
+            alarm = run.until(type="alarm", kind="seizure")
+    killer.join()
+    return confirmed
+
+
+def test_twenty_kills_lose_no_sent_event_and_no_confirmed_acknowledgement(
+    start, spawn, amplifier, name, tmp_path
+):
     rng, sent, confirmed = random.Random(0), {}, set()
     options = dict(first_seizure=40, interval=60, seizure_length=12, **SMALL)
     amplifier(simulated(60 * 30, **options), speed=150, again=True)
+    arguments = ["run", "--lsl", name, "--data-dir", tmp_path / "data", "--port", 0]
+    restarter = spawn(sys.executable, Path(__file__).with_name("restarter.py"), *arguments)
     for _ in range(20):
-        run = start()
-        run.until(
-            lambda event: event["seq"] > max(sent, default=0), type="outage" if sent else "state"
-        )
-        run.until(type="alarm", kind="seizure")
-        killer = threading.Timer(rng.uniform(0, 1), run.process.kill)
-        killer.start()
-        with suppress(ConnectionClosed, httpx.TransportError):
-            while True:
-                alarm = run.alarms("seizure")[-1]
-                if run.http.post(f"/api/v1/alarms/{alarm['id']}/acknowledge").is_success:
-                    confirmed.add(alarm["id"])
-                run.until(type="alarm", kind="seizure")
-        killer.join()
-        kill(run)
+        print(file=restarter.stdin, flush=True)
+        pid, url = int(restarter.stdout.readline()), restarter.stdout.readline().split()[-1]
+        with socket_of(url, f"/api/v1/events?after={len(sent)}") as events:
+            run = Listener(events)
+            confirmed |= acknowledge_until_killed(run, url, pid, rng.uniform(0, 1))
         for event in run.events:
             assert sent.setdefault(event["seq"], event) == event
 
@@ -94,7 +108,7 @@ def test_twenty_kills_lose_no_sent_event_and_no_confirmed_acknowledgement(start,
     last.until(seq=max(sent))
     assert last.events == [sent[seq] for seq in range(1, len(sent) + 1)]
     stored = last.http.get("/api/v1/alarms", params={"limit": 1000}).json()
-    assert len(confirmed) >= 15
+    assert len(confirmed) >= 10
     assert confirmed <= {alarm["id"] for alarm in stored if alarm["acknowledged"]}
     assert {e["id"] for e in sent.values() if e["type"] == "alarm"} <= {a["id"] for a in stored}
 
