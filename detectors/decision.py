@@ -73,7 +73,7 @@ class Decision:
         self._time = 0.0
         self._state: State = "learning"
         self._seizure: Seizure | None = None
-        self._last_seen_ictal = -math.inf
+        self._last_seen_ictal = self._slowed_at = -math.inf
         self._quiet = 0
         self._postictal_until = 0.0
         self._calm_at = np.zeros(len(montage))
@@ -214,10 +214,14 @@ class Decision:
             self._counter.reset()
 
     def _follow_background(self, evidence: Evidence, score: float, time: float) -> None:
-        if time - self._last_seen_ictal >= _QUIET_TO_END + _REFRACTORY and score < _CALM:
+        postictal = time < self._postictal_until
+        # A seizure may go on unseen beneath slow waves. If it shows again, it is the same one.
+        if postictal and self._vote(evidence.slowed.astype(float), evidence) > 0:
+            self._slowed_at = time
+        settled_for = time - max(self._last_seen_ictal, self._slowed_at)
+        if settled_for >= _QUIET_TO_END + _REFRACTORY and score < _CALM:
             self._seizure = None
         unarmed = 2 * evidence.evaluated.sum() < evidence.usable.sum() or not evidence.armed.any()
-        postictal = time < self._postictal_until
         # Without any baseline nothing can be seen, so a postictal one is better than none.
         if not postictal or not evidence.armed.any():
             self._counter.learn()

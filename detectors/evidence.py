@@ -60,6 +60,8 @@ class Evidence:
     # Looks ictal in this very second: by a rhythm that goes on, and by its energy.
     rhythmic: Mask
     energetic: Mask
+    # As much energy, but with slow waves: the end of a seizure, or what follows one.
+    slowed: Mask
     # Looks like background EEG, on a baseline that looks like an idle input.
     replaces_noise: Mask
     log_teager_ratio: Floats
@@ -144,6 +146,7 @@ class EvidenceCounter:
             rhythmic=evaluated & (self._rhythm_run >= _SHORTEST_RUN),
             # The clonic phase of a convulsion looks like chewing, so that ends no seizure.
             energetic=evaluated & (teager_gain > 0) & ~explained.normal & ~explained.slow,
+            slowed=evaluated & (teager_gain > 0) & explained.slow,
             replaces_noise=replaces_noise(levels[_SPECTRUM], self.baseline.centre[_SPECTRUM]),
             log_teager_ratio=excess[_TEAGER],
             power=power,
