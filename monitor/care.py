@@ -72,7 +72,7 @@ class Care:
         found = []
         with self._folder.attempt():
             found = stays.find(self._folder.database, "bed = ?", self._stay.bed, limit=1)
-        if found:
+        if found and (found[0].discharged_at or not found[0].removed):
             self._restore(found[0])
         else:
             self._follow(Stay.begin(self._stay.bed, 0))
@@ -176,6 +176,8 @@ class Care:
             # The detectors' alarms go on until the detectors end them, so they sound only once.
             if alarm.stay == stay.id and not alarm.ended:
                 self._announcer.adopt(alarm.kind, alarm.id)
+        if self._announcer.is_active("seizure"):
+            self.recorder.later(self.recorder.cutter.continue_seizure)
         if stay.suspended_until:
             self._resume_at = time.monotonic() + (stay.suspended_until - now).total_seconds()
         if not self.wanted:

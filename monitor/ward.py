@@ -138,4 +138,4 @@ class Ward:
             if time.monotonic() >= prune_at:
                 prune_at = time.monotonic() + _PRUNE_INTERVAL
                 with self.folder.attempt():
-                    retention.prune(self.folder, self._keep_days, self.desk.announce)
+                    retention.prune(self.folder, self._keep_days, self.desk.announce, self.beds)

@@ -58,7 +58,7 @@ def create_app(ward: Ward, *, hosts: Collection[str] = ()) -> FastAPI:
 async def _explain(_request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         # Without the input, which may be a password, or nothing that JSON can hold.
-        problems = (f"{problem['loc'][-1]!a}: {problem['msg']}." for problem in error.errors())
+        problems = (f"{problem['loc'][:2][-1]!a}: {problem['msg']}." for problem in error.errors())
         return JSONResponse({"detail": " ".join(problems)}, 422)
     if isinstance(error, InputError):
         return JSONResponse({"detail": str(error)}, _STATUSES[type(error)])

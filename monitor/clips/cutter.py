@@ -36,6 +36,7 @@ class ClipCutter:
         self._in_seizure = False
         # Samples are wanted until this time, and for as long as a seizure lasts.
         self._end = 0.0
+        self._marked_at = 0.0
 
     def change_stay(self, stay: str | None) -> None:
         """No clip holds two patients' EEG. With None, nothing is kept."""
@@ -56,6 +57,7 @@ class ClipCutter:
 
     def note(self, event: Event) -> None:
         if isinstance(event, Mark):
+            self._marked_at = event.time
             self._want(event.time, event.time)
         elif isinstance(event, AlarmRaised) and event.kind == "seizure":
             self._in_seizure = True
@@ -63,6 +65,10 @@ class ClipCutter:
         elif isinstance(event, AlarmEnded) and event.kind == "seizure":
             self._in_seizure = False
             self._end = max(self._end, (event.offset or event.time) + AFTER)
+
+    def continue_seizure(self) -> None:
+        """For an alarm that an earlier run raised."""
+        self._in_seizure = True
 
     def finish_if_silent(self) -> None:
         """Without this, a clip would wait for samples that may never come."""
@@ -72,6 +78,11 @@ class ClipCutter:
     def finish(self) -> None:
         if self._blocker:
             self._keep(self._blocker.flush())
+        if self._spool and self._recent and self._marked_at > self._recent[-1]["time"] + 2:
+            # The signal was lost before the mark. An empty block makes the clip reach it.
+            empty = self._recent[-1].copy()
+            empty["time"], empty["missing"], empty["levels"] = self._marked_at, True, 0
+            self._write([empty])
         self._close()
 
     def _want(self, onset: float, time: float) -> None:

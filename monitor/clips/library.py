@@ -61,7 +61,9 @@ class ClipLibrary:
                 edf = self.edf_path(stay, clip["id"])
                 path = edf.with_name(edf.name.replace("_eeg.edf", "_events.tsv"))
                 inside = self._episodes(stay, start, end)
-                if not (edf.exists() and inside and all(episode.verdict for episode in inside)):
+                # A clip that starts in mid-seizure gives the detectors no baseline.
+                scorable = inside and all(e.verdict and e.onset >= start for e in inside)
+                if not (scorable and edf.exists()):
                     path.unlink(missing_ok=True)
                     continue
                 times = [
@@ -69,7 +71,7 @@ class ClipLibrary:
                     for e in inside
                     if e.verdict == "seizure"
                 ]
-                seizures = [Detection(on, on, off, ()) for on, off in sorted(times) if on < off]
+                seizures = [Detection(on, on, off, ()) for on, off in times if on < off]
                 draft = path.with_suffix(".draft")
                 with open(draft, "w", encoding="utf-8", newline="", opener=spools.private) as file:
                     write_events(file, seizures, start=None, span=end - start)
@@ -95,7 +97,11 @@ class ClipLibrary:
         found, database = survey(spool), self.folder.database
         if database.path is None:  # It could not be entered in the record.
             return
-        if found.times:
+        # A restored backup may hold an early spool beside the finished clip.
+        finished = self.edf_path(spool.stay, spool.path.stem).exists() and database.read(
+            "SELECT 1 FROM clips WHERE id = ?", spool.path.stem
+        )
+        if found.times and not finished:
             start, end = found.times[0], found.times[-1] + spool.format.seconds
             notes = [_annotation(episode) for episode in self._episodes(spool.stay, start, end)]
             notes += [Annotation(start, None, "Simulated EEG")] * spool.format.simulated

@@ -9,7 +9,7 @@ import typer
 
 from monitor.commands import common
 from monitor.errors import InputError
-from monitor.store.database import Database
+from monitor.store.database import Database, make_private
 from monitor.store.schema import FILE_NAME
 from monitor.text_files import replacing
 
@@ -33,8 +33,9 @@ def export(
             out.mkdir(mode=0o700, parents=True, exist_ok=True)
             for stay in found:
                 for suffix, write in (("tsv", reading.write_tsv), ("csv", reading.write_csv)):
-                    with replacing(out / f"sub-{stay.id}_events.{suffix}") as file:
+                    with replacing(path := out / f"sub-{stay.id}_events.{suffix}") as file:
                         write(file, database, stay)
+                    make_private(path)
     except (InputError, sqlite3.Error) as error:
         raise InputError(f"{data_dir}: {error}") from None
     rows = [

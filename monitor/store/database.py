@@ -32,6 +32,15 @@ def connect(path: Path, mode: str) -> sqlite3.Connection:
     return sqlite3.connect(uri, uri=True, check_same_thread=False)
 
 
+def make_private(path: Path) -> None:
+    """Create a file that only its owner may read, or make it so, as after a restore."""
+    if not path.exists():
+        path.touch(mode=0o600)
+    elif (mode := path.stat().st_mode) & 0o077:
+        with suppress(PermissionError):
+            path.chmod(mode & 0o700)
+
+
 def migrate(connection: sqlite3.Connection, migrations: Sequence[str]) -> None:
     version = connection.execute("PRAGMA user_version").fetchone()[0]
     if version > len(migrations):
@@ -51,8 +60,7 @@ class Database:
 
     @classmethod
     def open(cls, path: Path) -> "Database":
-        if not path.exists():
-            path.touch(mode=0o600)
+        make_private(path)
         connection = connect(path, "rw")
         try:
             migrate(connection, MIGRATIONS)

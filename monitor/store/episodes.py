@@ -24,8 +24,8 @@ class Episode(BaseModel):
     offset: float | None
     verdict: Verdict | None
     reviewed_by: str | None
-    # None until its EEG has been saved.
-    clip: str | None
+    # Its saved EEG, in order. A restart or a change of channels makes it several.
+    clips: list[str]
 
 
 def changes(event: Event) -> list[Statement]:
@@ -53,12 +53,17 @@ def find(database: Database, condition: str, *values: object, limit: int = -1) -
     """Newest first."""
     query = f"""
         SELECT *, (
-            SELECT id FROM clips WHERE stay = e.stay AND e.time BETWEEN start AND "end" + 1
-            ORDER BY start
-        ) clip
+            SELECT group_concat(id) FROM (
+                SELECT id FROM clips WHERE stay = e.stay AND "end" + 1 >= min(e.onset, e.time)
+                AND start <= max(coalesce(e."offset", 0), e.time) ORDER BY start
+            )
+        ) clips
         FROM episodes e WHERE {condition} ORDER BY seq DESC LIMIT ?
     """
-    return [Episode(**row) for row in database.read(query, *values, limit)]
+    rows = database.read(query, *values, limit)
+    return [
+        Episode(**{**row, "clips": row["clips"].split(",") if row["clips"] else []}) for row in rows
+    ]
 
 
 def get(database: Database, episode_id: str) -> Episode:

@@ -4,6 +4,7 @@ import threading
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
+from contextlib import suppress
 
 from monitor.events import Alarm, AlarmChanged, AlarmRaised, Event
 from monitor.store import episodes
@@ -13,6 +14,10 @@ from monitor.store.folder import DataFolder
 # The longest that an event waits for the disk.
 _PATIENCE = 2.0
 _RECENT = 1000
+# This file is there while every event that was sent is stored. Even a full disk can remove it.
+_IN_STEP = "in-step"
+# Without it, numbers jump this far, so that none is given to two events.
+_JUMP = 1_000_000
 
 
 class EventLog:
@@ -31,6 +36,12 @@ class EventLog:
         # A write that has not come back, and how many of the unsaved statements are in it.
         self._saving: tuple[Future[None], int] | None = None
         self.last_seq: int = folder.database.read("SELECT max(seq) n FROM events")[0]["n"] or 0
+        self._marker = folder.path / _IN_STEP
+        self._in_step = False
+        with suppress(OSError):
+            self._in_step = self._marker.exists()
+        if self.last_seq and not self._in_step:
+            self.last_seq += _JUMP
         self._open = {alarm.id: alarm for alarm in self._stored_alarms("is_open ORDER BY seq")}
         # Bed and kind: the alarms of this run.
         self.raised: Counter[tuple[str, str]] = Counter()
@@ -109,10 +120,21 @@ class EventLog:
         with self._folder.attempt():
             write.result()
             del self._unsaved[:count]
+        self._mark(in_step=not self._unsaved and self._folder.database.path is not None)
         if not self._unsaved:
             self._unsaved_alarms = {}
             while len(self._recent) > _RECENT:
                 self._recent.popleft()
+
+    def _mark(self, *, in_step: bool) -> None:
+        # After a jump, only a stored event keeps the new numbers.
+        if in_step != self._in_step and self._recent:
+            with suppress(OSError):
+                if in_step:
+                    self._marker.touch(mode=0o600)
+                else:
+                    self._marker.unlink()
+                self._in_step = in_step
 
     def _apply(self, event: Event) -> None:
         text = event.to_json()

@@ -3,6 +3,7 @@
 import csv
 import math
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import TextIO
 
 from monitor.events import Event, parse_event
@@ -57,7 +58,7 @@ def write_csv(file: TextIO, database: Database, stay: Stay) -> None:
 def write_tsv(file: TextIO, database: Database, stay: Stay) -> None:
     """The alarms that no review has called false, and the marks that one has called seizures."""
     condition = "stay = ? AND (verdict = 'seizure' OR verdict IS NULL AND origin = 'alarm')"
-    found = sorted(episodes.find(database, condition, stay.id), key=lambda episode: episode.onset)
+    found = episodes.find(database, condition, stay.id)
     seizures = [
         Detection(e.time, e.onset - stay.start, (e.offset or e.time) - stay.start, ())
         for e in found
@@ -65,7 +66,7 @@ def write_tsv(file: TextIO, database: Database, stay: Stay) -> None:
     write_events(
         file,
         seizures,
-        start=stay.admitted_at.astimezone(),
+        start=(stay.seen_at - timedelta(seconds=stay.time - stay.start)).astimezone(),
         span=stay.time - stay.start,
         evaluated=stay.evaluated > 0,
     )

@@ -1,7 +1,7 @@
 """Removes the stays that ended long ago, unless something in them awaits a person."""
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from datetime import UTC, datetime, timedelta
 
 from monitor.clips.library import folder_of
@@ -14,10 +14,15 @@ _SECONDS_AT_ONCE = 3600
 _LONGEST = 36500
 
 
-def prune(folder: DataFolder, keep_days: float, announce: Callable[[str], None]) -> None:
+def prune(
+    folder: DataFolder, keep_days: float, announce: Callable[[str], None], beds: Container[str]
+) -> None:
+    """A stay in a bed that is no longer among `beds` ended when it was last seen."""
     database = folder.database
     limit = to_text(datetime.now(UTC) - timedelta(days=min(keep_days, _LONGEST)))
-    for stay in stays.find(database, "discharged_at < ? AND NOT removed", limit):
+    for stay in stays.find(database, "coalesce(discharged_at, seen_at) < ? AND NOT removed", limit):
+        if stay.discharged_at is None and stay.bed in beds:
+            continue
         what = f"Stay {stay.id} in {stay.bed} ended over {keep_days:g} days ago"
         unreviewed = episodes.find(database, "stay = ? AND verdict IS NULL", stay.id)
         if unreviewed or database.read("SELECT 1 FROM alarms WHERE is_open AND stay = ?", stay.id):

@@ -22,7 +22,7 @@ from argon2.exceptions import VerificationError
 
 from monitor.errors import InputError, suggestion
 from monitor.events import to_text
-from monitor.store.database import Row, connect, insert, migrate, select
+from monitor.store.database import Row, connect, insert, make_private, migrate, select
 
 _log = logging.getLogger(__name__)
 
@@ -179,9 +179,8 @@ class Accounts:
 
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
-        if not self._path.exists():
-            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._path.touch(mode=0o600)
+        self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        make_private(self._path)
         with closing(connect(self._path, "rw")) as database:
             migrate(database, _MIGRATIONS)
             with database:

@@ -33,8 +33,9 @@ def add(
     password_stdin: FromStdin = False,
 ) -> None:
     """Add an account. From the first one on, everyone must sign in."""
-    with _accounts(data_dir, f"users add {name} as {role}") as accounts:
+    with _accounts(data_dir, f"users add {name} as {role}", create=True) as accounts:
         accounts.add(name, role, _ask_password(password_stdin))
+    common.warn(f"Added. It applies to a monitor that runs with --data-dir {data_dir.resolve()}")
 
 
 @users.command()
@@ -63,6 +64,8 @@ def remove(name: Name, data_dir: Folder) -> None:
     """Remove an account. What it did stays on record."""
     with _accounts(data_dir, f"users remove {name}") as accounts:
         accounts.remove(name)
+        if not accounts.users():
+            common.warn("No account is left. From its next start, anyone on this computer gets in.")
 
 
 @users.command("list")
@@ -82,9 +85,13 @@ def audit(data_dir: Folder) -> None:
 
 
 @contextmanager
-def _accounts(folder: Path, action: str | None = None) -> Iterator["Accounts"]:
+def _accounts(
+    folder: Path, action: str | None = None, *, create: bool = False
+) -> Iterator["Accounts"]:
     from server.access.accounts import FILE_NAME, Accounts
 
+    if not (create or folder.is_dir()):
+        raise InputError(f"{folder}: no such folder; give the --data-dir of `run`")
     accounts = Accounts(folder)
     try:
         yield accounts

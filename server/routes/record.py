@@ -87,9 +87,10 @@ def review(ward: TheWard, episode: str, by: By, body: Finding) -> Episode:
 
 
 @router.get("/episodes/{episode}/clip")
-def clip(ward: TheWard, episode: str) -> FileResponse:
+def clip(ward: TheWard, episode: str, part: Annotated[int, Query(ge=0)] = 0) -> FileResponse:
     found = episodes.get(ward.folder.database, episode)
-    if found.clip is None or not (path := ward.clips.edf_path(found.stay, found.clip)).is_file():
+    paths = [ward.clips.edf_path(found.stay, clip) for clip in found.clips]
+    if part >= len(paths) or not (path := paths[part]).is_file():
         raise NotFoundError("It has no saved EEG. That is saved 3 min after the episode's end.")
     return FileResponse(path, filename=path.name, media_type="application/octet-stream")
 

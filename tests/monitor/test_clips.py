@@ -164,3 +164,16 @@ def test_a_long_seizure_does_not_grow_memory(tmp_path):
             return size
 
     assert peak(1800) < 1.15 * peak(60)
+
+
+def test_a_spool_from_an_older_backup_does_not_replace_the_finished_clip(bed):
+    bed.connect(EEG)
+    bed.seizure(50, 80)
+    [spool] = bed.library.folder.path.rglob("*.spool")
+    early = spool.read_bytes()
+    bed.play(300)
+    [path] = bed.clips().values()
+    spool.write_bytes(early)
+    bed.library = ClipLibrary(bed.library.folder, pytest.fail)
+    bed.library.recover()
+    assert (bed.clips(), spool.exists()) == ({(0, 260): path}, False)

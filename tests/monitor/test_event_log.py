@@ -76,3 +76,16 @@ def test_a_newer_or_damaged_record_is_refused_and_left_as_it_is(tmp_path, cause)
     with pytest.raises(InputError, match=cause):
         DataFolder(tmp_path)
     assert path.read_bytes() == content
+
+
+def test_the_numbers_of_events_that_were_sent_and_lost_are_never_used_again(tmp_path):
+    with opened(tmp_path) as (folder, log):
+        raise_alarms(log, 1)
+        folder.database.write([("PRAGMA max_page_count = 1", ())]).result()
+        raise_alarms(log, 600)
+    with opened(tmp_path) as (_, log):
+        raise_alarms(log, 1)
+        later = numbers(log, 1202)
+    with opened(tmp_path) as (_, log):
+        raise_alarms(log, 1)
+        assert numbers(log) == [1, 2, *range(later[0], later[0] + 4)]

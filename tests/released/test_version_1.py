@@ -33,6 +33,7 @@ def folder(tmp_path):
     for name in ("monitor", "access"):
         with closing(sqlite3.connect(tmp_path / f"{name}.sqlite")) as database:
             database.executescript((FILES / f"{name}.sql").read_text(encoding="utf-8"))
+    (tmp_path / "in-step").touch()
     return tmp_path
 
 

@@ -35,7 +35,7 @@ def table(served, stay, suffix):
 @pytest.fixture
 def episode(served):
     served.add(EEG)
-    return eventually(lambda: [e for e in served.get("episodes") if e["clip"]])[0]
+    return eventually(lambda: [e for e in served.get("episodes") if e["clips"]])[0]
 
 
 def test_a_reviewed_clip_feeds_validate_and_train_as_it_is(served, episode, tmp_path):
@@ -159,19 +159,53 @@ def test_a_suspension_ends_by_itself_and_a_signal_still_lost_then_alarms(served,
 
 def test_retention_keeps_a_stay_until_its_seizure_is_reviewed_and_says_so(served, episode):
     said, folder = [], served.ward.folder
-    prune(folder, 1e-9, said.append)
+    prune(folder, 1e-9, said.append, served.ward.beds)
     served.act("admit", patient=NAME)
     served.http.post(f"/api/v1/alarms/{episode['id']}/acknowledge")
-    prune(folder, 1, said.append)
+    prune(folder, 1, said.append, served.ward.beds)
     assert not said
 
-    prune(folder, 1e-9, said.append)
+    prune(folder, 1e-9, said.append, served.ward.beds)
     assert "is kept because 1 episode" in said.pop()
     assert served.get("episodes") == [episode]
 
     review(served, episode, verdict="false_alarm")
-    prune(folder, 1e-9, said.append)
+    prune(folder, 1e-9, said.append, served.ward.beds)
     assert "is removed" in said.pop()
     assert served.get("episodes") == served.get("alarms") == list(folder.path.rglob("*.edf")) == []
     assert not folder.database.read("SELECT * FROM trends")
     assert [stay["patient"] for stay in served.get("stays")] == [NAME]
+    prune(folder, 1e-9, said.append, beds=())
+    assert served.get("stays") == []
+
+
+def test_a_mark_after_the_signal_was_lost_has_the_eeg_before_it(served):
+    served.add(EEG.cut(0, 100)).items.put(Lost("Pulled out."))
+    eventually(lambda: served.get("beds")[0]["stay"]["time"] > 103)
+    mark = served.act("marks")
+    served.act("discharge")
+    eventually(lambda: served.get("episodes")[0]["clips"])
+    assert (
+        edfio.read_edf(served.http.get(f"/api/v1/episodes/{mark['id']}/clip").content).duration
+        == 101
+    )
+
+
+def test_a_seizure_across_a_change_of_channels_has_two_clips_and_counts_once(served, listener):
+    source = served.add(EEG.cut(0, 170))
+    listener.until_time(170)
+    mark = served.act("marks")
+    fewer = EEG.but(data=EEG.data[:3], labels=EEG.labels[:3])
+    source.items.put(fewer.connected)
+    source.send(fewer.cut(170))
+    eventually(lambda: len(served.get("episodes")[1]["clips"]) == 2)
+    alarm = served.get("episodes")[1]
+    review(served, alarm, verdict="seizure")
+    review(served, mark, verdict="seizure", offset=180)
+    second = served.http.get(f"/api/v1/episodes/{alarm['id']}/clip", params={"part": 1})
+    assert len(edfio.read_edf(second.content).signals) == 3
+    strict = command("validate", served.ward.folder.path / "clips", "--json").json["overall"][
+        "strict"
+    ]
+    assert (strict["detected"], strict["seizures"], strict["false_alarms"]) == (1, 1, 0)
+    assert len(table(served, alarm["stay"], "tsv")) == 1
