@@ -12,7 +12,7 @@ from monitor.store.retention import prune
 from tests.commands import command
 from tests.eeg import simulated
 from tests.live import eventually
-from tests.served_ward import BED_PATH
+from tests.served_ward import BED_PATH, served_ward
 
 EEG = simulated(400, intracranial=True, n_channels=4, first_seizure=150, suppression=0)
 NAME = "Patient's <name>"
@@ -209,3 +209,15 @@ def test_a_seizure_across_a_change_of_channels_has_two_clips_and_counts_once(ser
     ]
     assert (strict["detected"], strict["seizures"], strict["false_alarms"]) == (1, 1, 0)
     assert len(table(served, alarm["stay"], "tsv")) == 1
+
+
+def test_a_seizure_that_outlasts_a_restart_keeps_its_alarm_and_is_recorded_again(tmp_path):
+    with served_ward(tmp_path) as first:
+        first.add(EEG.cut(0, 165))
+        eventually(lambda: first.get("beds")[0]["time"] == 165)
+    with served_ward(tmp_path) as second:
+        second.add(EEG.cut(165))
+        eventually(lambda: len(second.get("episodes")[0]["clips"]) == 2)
+        assert [(alarm["kind"], alarm["ended"]) for alarm in second.get("alarms")] == [
+            ("seizure", True)
+        ]
