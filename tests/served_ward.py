@@ -22,9 +22,11 @@ BED_PATH = f"/api/v1/beds/{quote(BED, safe='')}"
 class Handed:
     """A source that yields what it is given. Between that, it is live but has no samples."""
 
-    def __init__(self):
+    def __init__(self, eeg):
         self.items = queue.SimpleQueue()
         self._idle = None
+        self.items.put(eeg.connected)
+        self.send(eeg)
 
     def send(self, eeg):
         self.items.put(Samples(eeg.data))
@@ -47,9 +49,7 @@ class ServedWard:
         self.http = httpx.Client(base_url=url, trust_env=False)
 
     def add(self, eeg, name=BED, **options):
-        source = Handed()
-        source.items.put(eeg.connected)
-        source.send(eeg)
+        source = Handed(eeg)
         self.ward.add_bed(name, source, **options)
         return source
 
@@ -64,8 +64,12 @@ class ServedWard:
 
 
 @contextmanager
-def served_ward(folder=None):
-    with Ward(folder) as ward, listen("127.0.0.1", 0) as listener:
+def served_ward(folder=None, eeg=None):
+    """With `eeg`, its bed is there from the start, as one named in the settings is."""
+    ward = Ward(folder)
+    if eeg:
+        ward.add_bed(BED, Handed(eeg))
+    with ward, listen("127.0.0.1", 0) as listener:
         config = uvicorn.Config(
             create_app(ward), log_level="error", ws="websockets-sansio", lifespan="off"
         )

@@ -87,7 +87,10 @@ class ClipLibrary:
         try:
             with self.folder.attempt():
                 try:
-                    self._save(spools.Spool.open(path), draft)
+                    if spool := spools.Spool.open(path):
+                        self._save(spool, draft)
+                    else:
+                        path.unlink()
                 finally:
                     draft.unlink(missing_ok=True)
         except Exception:

@@ -31,10 +31,13 @@ class Spool:
     epoch: datetime
 
     @classmethod
-    def open(cls, path: Path) -> "Spool":
-        """Raises ValueError if it is not one."""
+    def open(cls, path: Path) -> "Spool | None":
+        """None if a full disk or a crash cut off even its first line."""
         with path.open("rb") as file:
-            facts = json.loads(file.readline())
+            line = file.readline()
+        if not line.endswith(b"\n"):
+            return None
+        facts = json.loads(line)
         if facts["version"] != _VERSION:
             raise ValueError("it is from a newer monitor")
         channels = tuple(ChannelInfo(**channel) for channel in facts["channels"])

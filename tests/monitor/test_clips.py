@@ -146,9 +146,10 @@ def test_a_clip_that_a_crash_cut_off_is_saved_at_the_next_start(bed):
     bed.seizure(50, 80)
     [spool] = bed.library.folder.path.rglob("*.spool")
     spool.write_bytes(spool.read_bytes()[:-7])
+    spool.with_stem("empty").touch()
     bed.connect(EEG)
     bed.library.recover()
-    assert (list(bed.clips()), spool.exists()) == ([(0, 114)], False)
+    assert (list(bed.clips()), list(spool.parent.glob("*.spool"))) == ([(0, 114)], [])
 
 
 def test_a_long_seizure_does_not_grow_memory(tmp_path):

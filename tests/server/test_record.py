@@ -212,11 +212,9 @@ def test_a_seizure_across_a_change_of_channels_has_two_clips_and_counts_once(ser
 
 
 def test_a_seizure_that_outlasts_a_restart_keeps_its_alarm_and_is_recorded_again(tmp_path):
-    with served_ward(tmp_path) as first:
-        first.add(EEG.cut(0, 165))
+    with served_ward(tmp_path, EEG.cut(0, 165)) as first:
         eventually(lambda: first.get("beds")[0]["time"] == 165)
-    with served_ward(tmp_path) as second:
-        second.add(EEG.cut(165))
+    with served_ward(tmp_path, EEG.cut(165)) as second:
         eventually(lambda: len(second.get("episodes")[0]["clips"]) == 2)
         assert [(alarm["kind"], alarm["ended"]) for alarm in second.get("alarms")] == [
             ("seizure", True)
