@@ -3,6 +3,7 @@
 import queue
 import threading
 from contextlib import contextmanager, suppress
+from unittest.mock import patch
 from urllib.parse import quote
 
 import httpx
@@ -69,7 +70,8 @@ def served_ward(folder=None, eeg=None):
     ward = Ward(folder)
     if eeg:
         ward.add_bed(BED, Handed(eeg))
-    with ward, listen("127.0.0.1", 0) as listener:
+    # Minutes of EEG arrive at once, on a busy machine. The system tests cover lag.
+    with patch("monitor.bed._MOST_LAG", 60), ward, listen("127.0.0.1", 0) as listener:
         config = uvicorn.Config(
             create_app(ward), log_level="error", ws="websockets-sansio", lifespan="off"
         )
