@@ -68,21 +68,23 @@ def test_after_a_kill_the_alarm_is_latched_the_baseline_back_and_the_outage_show
 
 
 def acknowledge_until_killed(run, url, pid, delay):
-    """Returns the alarms whose acknowledgement was confirmed."""
+    """Kills it `delay` after a first acknowledgement. Returns those that were confirmed."""
     confirmed, killer = set(), threading.Timer(delay, os.kill, [pid, signal.SIGKILL])
-    try:
-        alarm = run.until(type="alarm", kind="seizure")
-    finally:
-        killer.start()
-    with (
-        httpx.Client(base_url=url, trust_env=False, verify=False) as http,
-        suppress(ConnectionClosed),
-    ):
-        while True:
-            with suppress(httpx.TransportError):
-                if http.post(f"/api/v1/alarms/{alarm['id']}/acknowledge").is_success:
-                    confirmed.add(alarm["id"])
+    with httpx.Client(base_url=url, trust_env=False, timeout=60) as http:
+
+        def acknowledge_next():
             alarm = run.until(type="alarm", kind="seizure")
+            with suppress(httpx.TransportError):
+                http.post(f"/api/v1/alarms/{alarm['id']}/acknowledge").raise_for_status()
+                confirmed.add(alarm["id"])
+
+        try:
+            acknowledge_next()
+        finally:
+            killer.start()
+        with suppress(ConnectionClosed):
+            while True:
+                acknowledge_next()
     killer.join()
     return confirmed
 
@@ -108,7 +110,7 @@ def test_twenty_kills_lose_no_sent_event_and_no_confirmed_acknowledgement(
     last.until(seq=max(sent))
     assert last.events == [sent[seq] for seq in range(1, len(sent) + 1)]
     stored = last.http.get("/api/v1/alarms", params={"limit": 1000}).json()
-    assert len(confirmed) >= 10
+    assert len(confirmed) >= 20
     assert confirmed <= {alarm["id"] for alarm in stored if alarm["acknowledged"]}
     assert {e["id"] for e in sent.values() if e["type"] == "alarm"} <= {a["id"] for a in stored}
 
