@@ -147,13 +147,12 @@ class Decision:
         """Carry on from `memory`, with its baseline for the derivations of the same name."""
         self._time, self._postictal_until = memory.time, memory.postictal_until
         self._history.seizures.extend(memory.seizures)
+        if memory.seizures:
+            self._last_seen_ictal = memory.seizures[-1].offset + 1
         if memory.in_seizure:
             self._seizure = memory.seizures[-1]
-            self._last_seen_ictal = self._seizure.offset + 1
             if memory.time - self._last_seen_ictal < _QUIET_TO_END:
                 self._state = "ictal"
-        elif memory.seizures:
-            self._last_seen_ictal = memory.seizures[-1].offset + 1
         theirs = {name: index for index, name in enumerate(memory.channels)}
         for ours, name in enumerate(self.montage.names):
             if (index := theirs.get(name)) is not None:

@@ -106,7 +106,6 @@ class Care:
 
     def restart_baseline(self) -> None:
         self._publish(self.pipeline.restart_baseline())
-        self.remember()
 
     def remember(self) -> None:
         self._remember_at = self.pipeline.time + _REMEMBER_EVERY
