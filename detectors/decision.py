@@ -125,6 +125,9 @@ class Decision:
             measurements=measured,
         )
 
+    def set_sensitivity(self, sensitivity: str) -> None:
+        self._counter.set_sensitivity(sensitivity)
+
     def restart_baseline(self) -> None:
         """Learn afresh. This ends a seizure in progress, and the postictal period."""
         self._counter.baseline.restart()
@@ -184,12 +187,19 @@ class Decision:
             order = np.argsort(-evidence.score, kind="stable")
             involved = order[evidence.score[order] >= _SUSPICIOUS]
             seconds = evidence.seconds[:, involved].max(axis=1)
+            # A window's value is stamped at its end, a second after its middle.
+            began = self._calm_at - 1
+            onset = max(float(began[involved[:2]].min()), 0)
+            earliest = involved[np.argsort(began[involved], kind="stable")]
             self._seizure = Seizure(
-                # A window's value is stamped at its end, a second after its middle.
-                onset=max(float(self._calm_at[order[:2][: involved.size]].min()) - 1, 0),
+                onset=onset,
                 offset=time,
                 channels=tuple(self.montage.names[c] for c in involved),
                 evidence={n: round(float(s), 1) for n, s in zip(DETECTORS, seconds, strict=True)},
+                thresholds=evidence.thresholds_on(order[0]),
+                channel_onsets={
+                    self.montage.names[c]: round(max(float(began[c]), onset), 3) for c in earliest
+                },
             )
         self._counter.baseline.discard_recent()
         self._state = "ictal"

@@ -55,7 +55,9 @@ class Evidence:
     evaluated: Mask
     # DETECTORS × derivations, in seconds.
     seconds: Floats
-    # The weighted sum of those, as a share of what an alarm needs.
+    # The seconds with which each would alarm by itself. Infinite where it has no vote.
+    thresholds: Floats
+    # The weighted sum of the seconds, as a share of what an alarm needs.
     score: Floats
     # Looks ictal in this very second: by a rhythm that goes on, and by its energy.
     rhythmic: Mask
@@ -74,6 +76,11 @@ class Evidence:
     observation: Floats
     states: Floats
 
+    def thresholds_on(self, derivation: int) -> dict[str, float]:
+        """For the detectors that have a vote there."""
+        pairs = zip(DETECTORS, self.thresholds[:, derivation].tolist(), strict=True)
+        return {name: round(seconds, 1) for name, seconds in pairs if seconds < np.inf}
+
 
 class EvidenceCounter:
     """Call `update` each second, and then `learn` if that second is interictal."""
@@ -85,20 +92,24 @@ class EvidenceCounter:
         self._compact = model.features == "compact"
         n_rows = _SPECTRUM.stop + (1 if self._compact else FEATURE_SETS[model.features])
         self.baseline = Baseline(n_rows, n_channels)
-        needed = criteria.evidence_seconds * SENSITIVITIES[criteria.sensitivity]
-        weights = np.array([SCALP_WEIGHTS, INTRACRANIAL_WEIGHTS])
-        self._weights = weights[montage.intracranial.astype(int)].T / needed
-        # Enough for any one detector to alarm on a lone channel, and no more to work off.
-        self._ceiling = 5 * needed
-        self._rhythm = rhythm.RhythmTracker(
-            n_channels, ratio=criteria.rhythm_ratio, ceiling=self._ceiling
-        )
+        self._rhythm = rhythm.RhythmTracker(n_channels, ratio=criteria.rhythm_ratio, ceiling=0)
+        self.set_sensitivity(criteria.sensitivity)
         self._filter = ForwardFilter(model, n_channels)
         self._si_average = RunningZ(_SI_AVERAGE, (n_channels,))
         self._si_recent = RunningZ(_SI_RECENT, (n_channels,))
         self._seconds = np.zeros((len(DETECTORS), n_channels))
         self._rhythm_run = np.zeros(n_channels, np.int64)
         self._levels = np.full((n_rows, n_channels), np.nan)
+
+    def set_sensitivity(self, sensitivity: str) -> None:
+        """The evidence so far is kept."""
+        needed = self._criteria.evidence_seconds * SENSITIVITIES[sensitivity]
+        weights = np.array([SCALP_WEIGHTS, INTRACRANIAL_WEIGHTS])
+        self._weights = weights[self._montage.intracranial.astype(int)].T / needed
+        with np.errstate(divide="ignore"):
+            self._thresholds = 1 / self._weights
+        # Enough for any one detector to alarm on a lone channel, and no more to work off.
+        self._ceiling = self._rhythm.ceiling = 5 * needed
 
     def update(self, measured: Measurements, *, calm: bool) -> Evidence:
         """`calm` says that the bed is neither in nor after a seizure."""
@@ -136,12 +147,15 @@ class EvidenceCounter:
         gains = np.where(evaluated, np.clip(gains, -_STEEPEST_FALL, limit), -_FADE)
         self._seconds = np.clip(self._seconds + gains, 0, self._ceiling)
         self._seconds[1] = rhythm_now
+        if measured.si is None:
+            self._thresholds[DETECTORS.index("si")] = np.inf
         return Evidence(
             quality=np.where(explained.muscle, Quality.MUSCLE, quality),
             usable=usable,
             armed=armed,
             evaluated=evaluated,
             seconds=self._seconds,
+            thresholds=self._thresholds,
             score=np.where(evaluated, (self._weights * self._seconds).sum(axis=0), 0),
             rhythmic=evaluated & (self._rhythm_run >= _SHORTEST_RUN),
             # The clonic phase of a convulsion looks like chewing, so that ends no seizure.

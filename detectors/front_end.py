@@ -33,6 +33,7 @@ class CleanSecond:
     # Mean square at the mains frequency, and its ratio to the rest, on the worse input.
     hum: Floats
     hum_ratio: Floats
+    input_quality: Indices
 
 
 @kernel
@@ -98,6 +99,7 @@ class FrontEnd:
             np.maximum(quality[montage.plus], quality[self._other]),
             np.maximum(hum[montage.plus], hum[self._other]),
             np.maximum(hum_ratio[montage.plus], hum_ratio[self._other]),
+            quality,
         )
 
     def _new_notch(self) -> SosFilter:

@@ -1,7 +1,7 @@
 """A patient's recent seizures, and the clinical rules that count them."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from detectors.criteria import Criteria
 
@@ -18,6 +18,10 @@ class Seizure:
     channels: tuple[str, ...]
     # Detector: its seconds of evidence on those channels, at that time.
     evidence: dict[str, float]
+    # Detector: the seconds with which it would alarm by itself, if it has a vote.
+    thresholds: dict[str, float] = field(default_factory=dict)
+    # Channel: when its evidence began, earliest first.
+    channel_onsets: dict[str, float] = field(default_factory=dict)
 
 
 class SeizureHistory:

@@ -47,7 +47,7 @@ class RhythmTracker:
 
     def __init__(self, n_channels: int, *, ratio: float, ceiling: float) -> None:
         self._log_ratio = math.log(ratio)
-        self._ceiling = ceiling
+        self.ceiling = ceiling
         self._paths = np.zeros((_SEARCHED.stop - _SEARCHED.start, n_channels))
 
     def update(self, excess: Floats, *, usable: Mask, innocent: Mask) -> Floats:
@@ -59,7 +59,7 @@ class RhythmTracker:
         flanks = (excess[low - _FLANK : high - _FLANK] + excess[low + _FLANK : high + _FLANK]) / 2
         gains = excess[_SEARCHED] - np.maximum(self._log_ratio, flanks + _LOG_PROMINENCE)
         np.clip(gains, -_STEEPEST_FALL, np.where(innocent[_SEARCHED], -0.5, 1), out=gains)
-        _follow(gains, usable, self._ceiling, self._paths)
+        _follow(gains, usable, self.ceiling, self._paths)
         seconds: Floats = self._paths.max(axis=0)
         return seconds
 

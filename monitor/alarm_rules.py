@@ -68,6 +68,8 @@ class AlarmRules:
             onset=onset,
             channels=seizure.channels,
             evidence=seizure.evidence,
+            thresholds=seizure.thresholds,
+            channel_onsets=seizure.channel_onsets,
         )
         if assessment.status_epilepticus:
             message = (

@@ -89,12 +89,12 @@ class Bed:
         return self.lag <= _MOST_LAG and self._restart_at is None
 
     def status(self) -> BedStatus:
-        return bed_status(self.care.pipeline, self.care.stay, stalled=self.lag > _MOST_LAG)
+        return bed_status(self.care, stalled=self.lag > _MOST_LAG)
 
     def watch(self) -> None:
         """Raise or end the alarms that depend on the clock. Call this several times a second."""
         now, silent_after, pipeline = time.monotonic(), self._silent_after, self.care.pipeline
-        if silent_after is not None and now > silent_after:
+        if silent_after is not None and now > silent_after and not self.care.playback:
             self._silent_after = None
             self.feed.put(Lost("No samples are arriving. Check the amplifier."))
         self._watcher.simulated = pipeline.announcer.simulated
@@ -114,6 +114,7 @@ class Bed:
         self._log.publish(self._watcher.take())
 
     def _read(self, stop: threading.Event) -> None:
+        playback = self.care.playback
         while not stop.is_set():
             try:
                 for item in self._source.read(stop):
@@ -123,6 +124,13 @@ class Bed:
                     elif isinstance(item, Lost):
                         self._silent_after = None
                     self.feed.put(item)
+                    # A recording can wait, so that no speed costs it a sample.
+                    while playback and not (stop.is_set() or self.feed.wait_for_reader(0.1)):
+                        pass
+                if playback and not stop.is_set():
+                    with self._lock:
+                        self.care.end_recording()
+                    playback.ended = True
                 return
             except Exception:
                 _log.exception("The source of %s failed", self.name)

@@ -3,19 +3,30 @@
 import math
 import time
 import uuid
-from collections import deque
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any
 
 from detectors.decision import Assessment
+from detectors.seizure import SeizureDetector
 from monitor.announcer import Announcer
+from monitor.clips.blocks import Format
 from monitor.clips.cutter import ClipCutter
 from monitor.clips.library import ClipLibrary
 from monitor.errors import ConflictError
-from monitor.events import Event, Mark, Note, Outage, StayChanged, Suspended
+from monitor.events import (
+    Event,
+    Mark,
+    Note,
+    Outage,
+    Sensitivity,
+    SensitivityChanged,
+    StayChanged,
+    Suspended,
+)
 from monitor.pipeline import Pipeline
+from monitor.playback import Playback
 from monitor.recorder import Recorder
 from monitor.settings import BedSettings
 from monitor.sources.base import Connected, Gap, Item, Samples
@@ -23,8 +34,11 @@ from monitor.store import baselines, stays
 from monitor.store.database import Statement
 from monitor.store.event_log import EventLog
 from monitor.store.stays import Stay
+from monitor.trends import trend_row
+from monitor.viewing.maps import MapMaker
+from monitor.viewing.recent import N_STEPS, STEP, RecentTrends
+from monitor.viewing.signals import Tape
 
-_RECENT_SECONDS = 12
 _REMEMBER_EVERY = 30.0
 _PROGRESS = ("time", "seen_at", "evaluated")
 _SUSPENSION = ("suspended_until", "suspended_for")
@@ -33,14 +47,28 @@ _SUSPENSION = ("suspended_until", "suspended_for")
 class Care:
     """One thread at a time may call its methods; any may read. `by` is an account's name."""
 
-    def __init__(self, name: str, settings: BedSettings, log: EventLog, clips: ClipLibrary) -> None:
-        # For viewers. Overflow policy: the oldest seconds give way.
-        self.recent: deque[Assessment] = deque(maxlen=_RECENT_SECONDS)
+    def __init__(
+        self,
+        name: str,
+        settings: BedSettings,
+        log: EventLog,
+        clips: ClipLibrary,
+        playback: Playback | None = None,
+    ) -> None:
+        # None for a live bed.
+        self.playback = playback
+        # For viewers. Each is replaced when the patient changes, the tape also with the channels.
+        self.recent = RecentTrends()
+        self.tape: Tape | None = None
+        self._maps: tuple[SeizureDetector, MapMaker] | None = None
+        self._settings = settings
         self._announcer = Announcer(name)
         self.pipeline = Pipeline(self._announcer, settings, observe=self._observe)
         self._log = log
         self._folder = clips.folder
-        cutter = ClipCutter(clips, settings, lambda: self.now)
+        self._usual_sensitivity = self.pipeline.tuning.criteria.sensitivity
+        epoch = playback.start if playback else None
+        cutter = ClipCutter(clips, settings, lambda: self.now, epoch)
         self.recorder = Recorder(clips.folder, cutter, lambda: self.stay)
         self._stay = Stay.begin(name, 0)
         # When the pipeline's time last moved. None until it has begun.
@@ -50,8 +78,8 @@ class Care:
 
     @property
     def now(self) -> float:
-        """The bed's signal time, which follows the clock while no samples come."""
-        idle = 0.0 if self._moved_at is None else time.monotonic() - self._moved_at
+        """The bed's signal time, which on a live bed follows the clock while no samples come."""
+        idle = 0.0 if self._moved_at is None or self.playback else time.monotonic() - self._moved_at
         return round(self.pipeline.time + (idle if idle > 2 else 0), 3)
 
     @property
@@ -84,10 +112,13 @@ class Care:
                 self.pipeline.skip(self.now - self.pipeline.time)
                 self._moved_at = time.monotonic()
             self.recorder.later(partial(self.recorder.cutter.connect, item))
+            self._load_tape(item)
         elif isinstance(item, Samples | Gap):
             self._moved_at = time.monotonic()
         if isinstance(item, Samples):
             self.recorder.add_samples(item.data, self.pipeline.time)
+            if self.tape:
+                self.tape.add(item.data, self.pipeline.time)
         self._publish(self.pipeline.feed(item))
 
     def tick(self) -> None:
@@ -103,6 +134,19 @@ class Care:
     def restart(self) -> None:
         if self.wanted and self.pipeline.paused:
             self._publish(self.pipeline.resume())
+
+    def end_recording(self) -> None:
+        """A replay has reached its end, which is no loss of signal."""
+        self._publish(self.pipeline.pause())
+        self.recorder.later(self.recorder.cutter.finish)
+
+    def set_sensitivity(self, sensitivity: Sensitivity, by: str | None) -> None:
+        """For the rest of the stay."""
+        self._require_patient()
+        self._stay.sensitivity = sensitivity
+        self.pipeline.set_sensitivity(sensitivity)
+        event = SensitivityChanged(**self._stamp(by), sensitivity=sensitivity)
+        self._publish([event], [self._stay.updated("sensitivity")])
 
     def restart_baseline(self) -> None:
         self._publish(self.pipeline.restart_baseline())
@@ -129,7 +173,6 @@ class Care:
         self._publish(events, [stay.updated(*changes, *_PROGRESS)])
         self._follow(stay)
         self.pipeline.recall(None)
-        self.recent.clear()
 
     def suspend(self, seconds: float, reason: str, by: str | None) -> None:
         self._require_patient()
@@ -184,6 +227,9 @@ class Care:
 
     def _recall(self, stay: Stay) -> None:
         with self._folder.attempt():
+            query = "SELECT time, score FROM trends WHERE stay = ? AND time > ?"
+            for row in self._folder.database.read(query, stay.id, stay.time - STEP * N_STEPS):
+                self.recent.add_score(row["time"], row["score"])
             for row in self._folder.database.read(
                 "SELECT * FROM baselines WHERE stay = ?", stay.id
             ):
@@ -198,6 +244,17 @@ class Care:
         self._stay, self._resume_at = stay, math.inf
         self._announcer.stay = None if stay.discharged_at else stay.id
         self.recorder.later(partial(self.recorder.cutter.change_stay, self._announcer.stay))
+        own = None if stay.discharged_at else stay.sensitivity
+        self.pipeline.set_sensitivity(own or self._usual_sensitivity)
+        self.recent, self._maps, self.tape = RecentTrends(), None, None
+        if self.pipeline.connected:
+            self._load_tape(self.pipeline.connected)
+
+    def _load_tape(self, connected: Connected) -> None:
+        form, scales = Format.of(connected, self._settings)
+        if self.tape is None or self.tape.format != form:
+            self.tape = Tape(form, scales, self.recorder.cutter.recent)
+        self.tape.scales = scales
 
     def _require_patient(self) -> None:
         if self._stay.discharged_at:
@@ -207,9 +264,15 @@ class Care:
         return {**self._announcer.stamp(self.now), "by": by}
 
     def _observe(self, assessment: Assessment) -> None:
-        self.recent.append(assessment)
         self._stay.evaluated += assessment.evaluated
-        self.recorder.add_trend(self._stay.id, assessment)
+        row, detector = trend_row(assessment), self.pipeline.detector
+        self.recent.add(row)
+        self.recorder.add_trend(self._stay.id, row)
+        assert detector is not None
+        if self._maps is None or self._maps[0] is not detector:
+            rate = detector.measurer.front_end.slow_rate
+            self._maps = detector, MapMaker(self._stay.id, detector.decision.montage, rate)
+        self.recorder.add_maps(self._maps[1], assessment, microvolts=detector.decision.microvolts)
 
     def _publish(self, events: Sequence[Event], also: Sequence[Statement] = ()) -> list[Event]:
         if events or self.pipeline.time >= self._remember_at:

@@ -61,12 +61,15 @@ class Desk:
     def announce(self, text: str) -> None:
         self._log.publish([Notice(**_of_ward(), text=text)])
 
+    def alarm(self, alarm_id: str) -> Alarm:
+        if alarm := self._log.alarm(alarm_id):
+            return alarm
+        raise NotFoundError("There is no such alarm.")
+
     def acknowledge(self, alarm_id: str, by: str | None) -> Alarm:
         """Repeating it changes nothing."""
         with self._log.lock:
-            alarm = self._log.alarm(alarm_id)
-            if alarm is None:
-                raise NotFoundError("There is no such alarm.")
+            alarm = self.alarm(alarm_id)
             if alarm.acknowledged:
                 return alarm
             event = AlarmAcknowledged(**self._about(alarm), kind=alarm.kind, by=by)

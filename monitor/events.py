@@ -19,6 +19,7 @@ Kind = Literal[
     "link_lost",
 ]
 Priority = Literal["high", "medium", "low"]
+Sensitivity = Literal["low", "normal", "high"]
 Verdict = Literal["seizure", "false_alarm"]
 
 
@@ -64,6 +65,10 @@ class _AlarmFacts(_AboutAlarm):
     channels: tuple[str, ...] | None = None
     # Detector: its seconds of evidence.
     evidence: dict[str, float] | None = None
+    # Detector: the seconds with which it would alarm by itself, if it has a vote.
+    thresholds: dict[str, float] | None = None
+    # Channel: when its evidence began, earliest first.
+    channel_onsets: dict[str, float] | None = None
 
 
 class AlarmRaised(_AlarmFacts):
@@ -120,6 +125,11 @@ class Suspended(_ByStaff):
     text: str
 
 
+class SensitivityChanged(_ByStaff):
+    type: Literal["sensitivity"] = "sensitivity"
+    sensitivity: Sensitivity
+
+
 class AudioPaused(_ByStaff):
     """0 seconds ends a pause."""
 
@@ -140,7 +150,7 @@ class Notice(_Event):
 
 
 AlarmChanged = AlarmEnded | AlarmAcknowledged | AlarmEscalated
-StaffEvent = Note | Mark | Review | StayChanged | Suspended | AudioPaused
+StaffEvent = Note | Mark | Review | StayChanged | Suspended | SensitivityChanged | AudioPaused
 Event = StateChanged | AlarmRaised | AlarmChanged | StaffEvent | Outage | Notice
 
 parse_event = TypeAdapter[Event](Annotated[Event, Field(discriminator="type")]).validate_json

@@ -89,6 +89,12 @@ class Pipeline:
         self.announcer.notice("The baseline was restarted.", self.time)
         return self.announcer.take()
 
+    def set_sensitivity(self, sensitivity: str) -> None:
+        criteria = replace(self.tuning.criteria, sensitivity=sensitivity)
+        self.tuning = replace(self.tuning, criteria=criteria)
+        if self.detector is not None:
+            self.detector.decision.set_sensitivity(sensitivity)
+
     def skip(self, seconds: float) -> None:
         """Let time pass without samples."""
         self._origin += seconds

@@ -12,21 +12,22 @@ from detectors.decision import Assessment
 from detectors.memory import Memory
 from monitor.clips.cutter import ClipCutter
 from monitor.store import baselines
-from monitor.store.database import Statement, insert
+from monitor.store.database import Row, Statement, insert
 from monitor.store.folder import DataFolder
 from monitor.store.stays import Stay
-from monitor.trends import trend_row
+from monitor.viewing.maps import MapMaker
 
 _log = logging.getLogger(__name__)
 
 _WRITE_EVERY = 1.0
 _MOST_BYTES = 64 << 20
-_MOST_ROWS = 3600
+_MOST_ROWS = 7200
 
 
 class Recorder:
-    """Overflow policy: new samples are dropped, and become a gap in the clip. The oldest trends
-    give way. A baseline replaces the one that waits. What steers the clips is never dropped.
+    """Overflow policy: new maps are dropped first, then new samples, which become a gap in the
+    clip. The oldest trends give way. A baseline replaces the one that waits. What steers the clips
+    is never dropped.
     """
 
     def __init__(self, folder: DataFolder, cutter: ClipCutter, stay: Callable[[], Stay]) -> None:
@@ -52,8 +53,17 @@ class Recorder:
         self._bytes_in += data.nbytes
         self._jobs.append((partial(self.cutter.take, data, start), data.nbytes))
 
-    def add_trend(self, stay: str, assessment: Assessment) -> None:
-        self._rows.append(insert("trends", {"stay": stay, **trend_row(assessment)}))
+    def add_trend(self, stay: str, row: Row) -> None:
+        self._rows.append(insert("trends", {"stay": stay, **row}))
+
+    def add_maps(self, maker: MapMaker, assessment: Assessment, *, microvolts: bool) -> None:
+        def make() -> None:
+            self._rows.extend(maker.statements(assessment, microvolts=microvolts))
+
+        if self._bytes_in - self._bytes_out < _MOST_BYTES / 2:
+            size = assessment.measurements.clean.fast.nbytes
+            self._bytes_in += size
+            self._jobs.append((make, size))
 
     def add_memory(self, stay: str, memory: Memory) -> None:
         self._memories.append((stay, memory))

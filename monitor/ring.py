@@ -80,13 +80,19 @@ class Feed:
                 self._queue.append(item)
             if self._behind_since is None:
                 self._behind_since = time.monotonic()
-            self._ready.notify()
+            self._ready.notify_all()
+
+    def wait_for_reader(self, timeout: float) -> bool:
+        """Whether the reader has, within that time, come back and found nothing left."""
+        with self._ready:
+            return self._ready.wait_for(lambda: self._behind_since is None, timeout)
 
     def get(self, timeout: float) -> Item | None:
         """The next item, with at most a second of samples; None if none comes in time."""
         with self._ready:
             if not self._queue:
                 self._behind_since = None
+                self._ready.notify_all()
                 if not self._ready.wait_for(lambda: self._queue, timeout):
                     return None
             run = self._queue[0]

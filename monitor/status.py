@@ -1,13 +1,21 @@
 """A bed as it is now, for dashboards and scripts."""
 
+from collections.abc import Sequence
 from typing import get_args
 
+import numpy as np
 from pydantic import BaseModel
 
+from detectors.arrays import Indices
 from detectors.criteria import State
+from detectors.decision import Assessment
+from detectors.evidence import DETECTORS
+from detectors.montage import Montage
 from detectors.quality import Quality
-from monitor.pipeline import Pipeline
+from monitor.care import Care
+from monitor.playback import PlaybackStatus
 from monitor.store.stays import Stay
+from monitor.trends import runner_up
 
 STATES: tuple[State, ...] = get_args(State)
 
@@ -15,6 +23,14 @@ STATES: tuple[State, ...] = get_args(State)
 class SuppressionStatus(BaseModel):
     extent: str
     seconds: float
+
+
+class DetectorStatus(BaseModel):
+    # Seconds of evidence on two channels, and those with which it would alarm by itself.
+    seconds: float | None = None
+    threshold: float | None = None
+    # Why it has no vote.
+    off: str | None = None
 
 
 class BedStatus(BaseModel):
@@ -38,15 +54,23 @@ class BedStatus(BaseModel):
     other_channels: dict[str, str] = {}
     # Channel: what is wrong with it.
     bad_channels: dict[str, str] = {}
+    # The same for the electrodes that the channels are made of.
+    bad_electrodes: dict[str, str] = {}
+    detectors: dict[str, DetectorStatus] = {}
     # The share of the evidence that a seizure alarm needs.
     score: float | None = None
     seizure_seconds: float | None = None
     suppression: SuppressionStatus | None = None
     burden: float | None = None
+    # The peak score in each 10 s of the last 10 min.
+    recent_scores: list[float | None] = []
+    # None for a live bed.
+    playback: PlaybackStatus | None = None
 
 
-def bed_status(pipeline: Pipeline, stay: Stay, *, stalled: bool) -> BedStatus:
+def bed_status(care: Care, *, stalled: bool) -> BedStatus:
     """Safe to call while another thread feeds the pipeline: each value is read once."""
+    pipeline, stay = care.pipeline, care.stay
     connected, detector, lost = pipeline.connected, pipeline.detector, pipeline.lost
     assessment, announcer, layout = pipeline.assessment, pipeline.announcer, pipeline.layout
     status = BedStatus(
@@ -57,6 +81,8 @@ def bed_status(pipeline: Pipeline, stay: Stay, *, stalled: bool) -> BedStatus:
         remarks=[*([lost] if lost else []), *pipeline.remarks],
         sensitivity=pipeline.tuning.criteria.sensitivity,
         stay=None if stay.discharged_at else stay,
+        recent_scores=care.recent.scores(care.now),
+        playback=care.playback.status() if care.playback else None,
     )
     if stay.suspended_until:
         status.suspended = max(0, round((stay.suspended_until - stay.seen_at).total_seconds(), 1))
@@ -72,11 +98,11 @@ def bed_status(pipeline: Pipeline, stay: Stay, *, stalled: bool) -> BedStatus:
     status.other_channels = dict(layout.others)
     if assessment is None or lost or stalled:
         return status
-    status.bad_channels = {
-        name: Quality(quality).name.lower()
-        for name, quality in zip(assessment.channels, assessment.evidence.quality, strict=True)
-        if quality >= Quality.POPPING
-    }
+    if assessment.channels is not montage.names:  # The signal changed between the reads.
+        return status
+    status.bad_channels = _faults(assessment.channels, assessment.evidence.quality)
+    status.bad_electrodes = _faults(layout.electrodes, _input_quality(assessment, montage))
+    status.detectors = {name: _detector_status(name, assessment) for name in DETECTORS}
     status.burden = round(assessment.burden, 4)
     if assessment.evidence.evaluated.any():
         status.score = round(assessment.score, 2)
@@ -86,3 +112,33 @@ def bed_status(pipeline: Pipeline, stay: Stay, *, stalled: bool) -> BedStatus:
         seconds = round(suppression.duration, 3)
         status.suppression = SuppressionStatus(extent=suppression.extent, seconds=seconds)
     return status
+
+
+def _faults(names: Sequence[str], quality: Indices) -> dict[str, str]:
+    bad = np.flatnonzero(quality >= Quality.POPPING).tolist()
+    return {names[index]: Quality(quality[index]).name.lower() for index in bad}
+
+
+def _input_quality(assessment: Assessment, montage: Montage) -> Indices:
+    """A loose lead shows only against a channel's baseline. It is the one that its pairs share."""
+    quality = assessment.measurements.clean.input_quality.copy()
+    loose = assessment.evidence.quality == Quality.MAINS
+    for index in {*montage.plus[loose], *montage.minus[loose]} - {-1}:
+        uses = (montage.plus == index) | (montage.minus == index)
+        if loose[uses].all() and (uses.sum() > 1 or montage.minus[uses][0] < 0):
+            quality[index] = max(quality[index], Quality.MAINS)
+    return quality
+
+
+def _detector_status(name: str, assessment: Assessment) -> DetectorStatus:
+    evidence, row = assessment.evidence, DETECTORS.index(name)
+    voting = np.isfinite(evidence.thresholds[row])
+    if name == "si" and assessment.measurements.si is None:
+        return DetectorStatus(off="The sampling rate is too low for its band.")
+    if not voting.any():
+        return DetectorStatus(off="It has no vote on the scalp, where it would see muscle.")
+    seconds = evidence.seconds[row, voting & evidence.evaluated]
+    return DetectorStatus(
+        seconds=round(runner_up(seconds), 1) if seconds.size else None,
+        threshold=evidence.thresholds_on(int(np.where(voting, evidence.score, -1).argmax()))[name],
+    )

@@ -15,6 +15,7 @@ from monitor.care import Care
 from monitor.clips.library import ClipLibrary
 from monitor.desk import WHOLE_WARD, Desk
 from monitor.errors import NotFoundError
+from monitor.playback import Playback
 from monitor.settings import BedSettings, WardSettings
 from monitor.sources.base import Source
 from monitor.store import retention
@@ -59,7 +60,8 @@ class Ward:
         """Add a bed, before or after the ward has started."""
         if name in self.beds:
             raise ValueError(f"there is a bed named {name!r} already")
-        care = Care(name, settings or BedSettings(), self.log, self.clips)
+        playback = source if isinstance(source, Playback) else None
+        care = Care(name, settings or BedSettings(), self.log, self.clips, playback)
         bed = Bed(source, care, self.log, buffer_seconds=buffer_seconds)
         if self._started:
             self._threads += bed.start(self._stop)

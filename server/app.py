@@ -19,7 +19,7 @@ from server.access.gate import Gate
 from server.access.guard import Guard
 from server.access.throttle import Throttle
 from server.metrics import WardCollector
-from server.routes import alarms, beds, record, sessions
+from server.routes import alarms, beds, record, sessions, viewing
 
 _STATUSES = {NotFoundError: 404, ConflictError: 409, InputError: 422}
 
@@ -34,7 +34,7 @@ def create_app(ward: Ward, *, hosts: Collection[str] = ()) -> FastAPI:
     app.add_middleware(Guard, hosts=hosts)
     for error in (InputError, RequestValidationError, sqlite3.Error):
         app.add_exception_handler(error, _explain)
-    for routes in (alarms, beds, record, sessions):
+    for routes in (alarms, beds, record, sessions, viewing):
         app.include_router(routes.router)
     registry = CollectorRegistry()
     registry.register(WardCollector(ward))

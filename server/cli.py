@@ -2,8 +2,9 @@
 
 import io
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,27 +15,38 @@ from server.access.commands import users
 from server.interrupts import plain_ctrl_c
 from server.listening import is_loopback, listen
 
+if TYPE_CHECKING:
+    from monitor.ward import Ward
+
 app = typer.Typer(
     help="Real-time seizure monitor. Research software, not a certified medical device.",
     add_completion=False,
     pretty_exceptions_enable=False,
 )
 
-Port = Annotated[int, typer.Option(min=0, max=65535, help="The dashboard's; 0 takes a free one.")]
-
 
 @app.command()
-def demo(port: Port = 8000) -> None:
+def demo(port: common.Port = 8000) -> None:
     """Show simulated beds, sent over real LSL, on the dashboard."""
     configure_lsl()
+    _serve_locally(_simulated_ward, port)
+
+
+def _simulated_ward() -> "Ward":
+    common.warn("Starting simulated beds. The first seizure comes within a minute.")
+    from monitor.live import attach_simulated_beds
+    from monitor.ward import Ward
+
+    ward = Ward()
+    attach_simulated_beds(ward)
+    return ward
+
+
+def _serve_locally(make_ward: Callable[[], "Ward"], port: int) -> None:
     with listen("127.0.0.1", port) as listener:
-        common.warn("Starting simulated beds. The first seizure comes within a minute.")
-        from monitor.live import attach_simulated_beds
-        from monitor.ward import Ward
+        ward = make_ward()
         from server.serving import serve
 
-        ward = Ward()
-        attach_simulated_beds(ward)
         serve(ward, listener)
 
 
@@ -48,7 +60,7 @@ def run(
     host: Annotated[
         str, typer.Option(help="The address to serve on. All but loopback need accounts.")
     ] = "127.0.0.1",
-    port: Port = 8000,
+    port: common.Port = 8000,
     data_dir: Annotated[
         Path | None, typer.Option(help="Where to keep the record. Without it, nothing is kept.")
     ] = None,
@@ -112,7 +124,12 @@ def main() -> None:
         sys.stdout.reconfigure(encoding="utf-8" if "--json" in sys.argv else None, errors="replace")
     try:
         with plain_ctrl_c():
-            status = app(sys.argv[1:] or ["--help"], "seizure-monitor", standalone_mode=False)
+            status = app(
+                sys.argv[1:] or ["--help"],
+                "seizure-monitor",
+                standalone_mode=False,
+                obj=_serve_locally,
+            )
     except InputError as error:
         common.warn(error)
         status = 2

@@ -1,8 +1,6 @@
 """The websockets. Each client reads at its own pace, so a slow one delays nobody."""
 
 import asyncio
-import json
-import math
 from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any
@@ -10,9 +8,10 @@ from typing import Any
 from fastapi import WebSocket, WebSocketDisconnect
 
 from monitor.bed import Bed
-from monitor.traces import POINTS_PER_SECOND, pack_traces
-from monitor.trends import trend_row
+from monitor.viewing.pages import Follower
+from monitor.viewing.tracer import View
 from monitor.ward import Ward
+from server.viewers import for_viewers
 
 _HEARTBEAT = 1.0
 _SIGNAL_POLL = 0.1
@@ -23,9 +22,9 @@ async def send_events(socket: WebSocket, ward: Ward, after: int | None) -> None:
     await _serve(socket, _events(socket, ward, after))
 
 
-async def send_signal(socket: WebSocket, bed: Bed) -> None:
-    """A layout whenever it changes, and each second's traces and trends."""
-    await _serve(socket, _signal(socket, bed))
+async def send_signal(socket: WebSocket, bed: Bed, view: View) -> None:
+    """A layout whenever it changes, the traces as they come, and each second's trends."""
+    await _serve(socket, _signal(socket, Follower(bed.care, view)))
 
 
 async def _serve(socket: WebSocket, sending: Coroutine[Any, Any, None]) -> None:
@@ -83,24 +82,11 @@ async def _events(socket: WebSocket, ward: Ward, after: int | None) -> None:
         stop_listening()
 
 
-async def _signal(socket: WebSocket, bed: Bed) -> None:
-    sent_until, sent_layout = -math.inf, None
+async def _signal(socket: WebSocket, follower: Follower) -> None:
     while True:
-        for assessment in bed.care.recent.copy():
-            if assessment.time <= sent_until:
-                continue
-            status = bed.status()
-            layout = {
-                "type": "layout",
-                "channels": assessment.channels,
-                "points_per_second": POINTS_PER_SECOND,
-                "microvolts": status.microvolts,
-                "intracranial": status.modality == "intracranial",
-                "simulated": status.simulated,
-            }
-            if layout != sent_layout:
-                await socket.send_json(sent_layout := layout)
-            await socket.send_bytes(pack_traces(assessment))
-            await socket.send_text(json.dumps({"type": "trend", **trend_row(assessment)}))
-            sent_until = assessment.time
+        for message in await for_viewers(follower.news):
+            if isinstance(message, bytes):
+                await socket.send_bytes(message)
+            else:
+                await socket.send_json(message)
         await asyncio.sleep(_SIGNAL_POLL)

@@ -36,11 +36,8 @@ _REGIONS: dict[Region, set[str]] = {
 
 def choose_montage(labels: Sequence[Label], intracranial: Sequence[bool]) -> Montage:
     """The montage over these EEG channels, with a distinct name for every derivation."""
-    referential: dict[str, int] = {}
-    for index, label in enumerate(labels):
-        if not intracranial[index] and len(sites := _sites(label)) == 1:
-            referential.setdefault(sites[0], index)
-    pairs = _pairs(referential)
+    chains = scalp_chains(labels, intracranial)
+    pairs = list(dict.fromkeys(pair for chain in chains for pair in pairwise(chain)))
     derivations = [
         _on_scalp(
             f"{labels[plus].name.split('-')[0]}-{labels[minus].name.split('-')[0]}",
@@ -75,6 +72,24 @@ def choose_montage(labels: Sequence[Label], intracranial: Sequence[bool]) -> Mon
     )
 
 
+def scalp_chains(labels: Sequence[Label], intracranial: Sequence[bool]) -> list[list[int]]:
+    """The channels along each chain of the double banana; none if too few would be linked."""
+    inputs: dict[str, int] = {}
+    for index, label in enumerate(labels):
+        if not intracranial[index] and len(sites := _sites(label)) == 1:
+            inputs.setdefault(sites[0], index)
+    named = [chain.split() for chain in _BANANA]
+    named += [c for chain in _TEMPORAL if inputs.keys() & (c := chain.split())[1:-1]]
+    chains = [[inputs[site] for site in chain if site in inputs] for chain in named]
+    pairs = {pair for chain in chains for pair in pairwise(chain)}
+    return chains if len(pairs) >= _FEWEST_PAIRS else []
+
+
+def side_of(label: Label) -> Side | None:
+    """A scalp channel's side, if it has one."""
+    return _side(_sites(label)) if is_scalp(label.electrodes[0]) else None
+
+
 def distinct(names: Sequence[str]) -> list[str]:
     """Number the repeats: a, a (2), a (3)."""
     taken: dict[str, None] = {}
@@ -91,14 +106,6 @@ def _sites(label: Label) -> tuple[str, ...]:
     """A scalp channel's positions. An ear is a reference, not a site."""
     first, *rest = map(position, label.electrodes)
     return (first, *(site for site in rest if site not in EARS))
-
-
-def _pairs(inputs: dict[str, int]) -> list[tuple[int, int]]:
-    chains = [chain.split() for chain in _BANANA]
-    chains += [c for chain in _TEMPORAL if inputs.keys() & (c := chain.split())[1:-1]]
-    links = (pairwise(inputs[site] for site in chain if site in inputs) for chain in chains)
-    pairs = list(dict.fromkeys(pair for chain in links for pair in chain))
-    return pairs if len(pairs) >= _FEWEST_PAIRS else []
 
 
 def _on_scalp(name: str, plus: int, minus: int | None, sites: tuple[str, ...]) -> Derivation:

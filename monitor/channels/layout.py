@@ -1,6 +1,5 @@
 """A source's channels, with the user's settings applied, as the detectors will get them."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,10 +7,10 @@ import numpy as np
 
 from detectors.arrays import Floats, Indices
 from detectors.montage import Montage
-from monitor.channels.derivations import choose_montage
-from monitor.channels.labels import parse_labels
+from monitor.channels.derivations import choose_montage, distinct
+from monitor.channels.labels import Label, parse_labels
 from monitor.channels.roles import EEG_ROLES, Role, guess_roles, says_what_it_is
-from monitor.channels.units import microvolts_per_unit
+from monitor.channels.units import microvolts_per_unit, usual_scale
 from monitor.errors import InputError, suggestion
 from monitor.settings import BedSettings
 from monitor.sources.base import ChannelInfo
@@ -27,6 +26,10 @@ class Layout:
     eeg: Indices
     scale: Floats
     units_known: bool
+    # For each of those: what its label says, a distinct name, and whether it is inside the skull.
+    labels: Sequence[Label]
+    electrodes: Sequence[str]
+    intracranial: Sequence[bool]
     montage: Montage
     # Label: role, for the channels that are not monitored.
     others: dict[str, Role]
@@ -70,9 +73,8 @@ def lay_out(channels: Sequence[ChannelInfo], sfreq: float, settings: BedSettings
     check_limits(len(eeg), sfreq)
     units = [settings.unit or channels[index].unit for index in eeg]
     scales = [microvolts_per_unit(unit) for unit in units]
-    known = Counter(scale for scale in scales if scale)
-    usual = known.most_common(1)[0][0] if known else 1.0
-    if not known:
+    usual = usual_scale(scales)
+    if not usual:
         what = f"The unit {units[0]!r} is not a known one" if units[0] else "No unit is given"
         remarks.append(f"{what}. {UNITS_CONSEQUENCE}")
     elif None in scales:
@@ -80,11 +82,15 @@ def lay_out(channels: Sequence[ChannelInfo], sfreq: float, settings: BedSettings
             f"{scales.count(None)} EEG channels have no known unit, and get the others'."
         )
     labels = parse_labels(channels[index].label for index in eeg)
+    intracranial = [roles[index] == "intracranial" for index in eeg]
     return Layout(
         eeg=np.array(eeg),
-        scale=np.array([scale or usual for scale in scales], np.float32),
-        units_known=bool(known),
-        montage=choose_montage(labels, [roles[index] == "intracranial" for index in eeg]),
+        scale=np.array([scale or usual or 1 for scale in scales], np.float32),
+        units_known=bool(usual),
+        labels=labels,
+        electrodes=distinct([label.name or f"Ch{n + 1}" for n, label in enumerate(labels)]),
+        intracranial=intracranial,
+        montage=choose_montage(labels, intracranial),
         others={c.label: r for c, r in zip(channels, roles, strict=True) if r not in EEG_ROLES},
         remarks=tuple(remarks),
     )

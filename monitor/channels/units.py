@@ -1,6 +1,8 @@
 """Units of voltage, however they are spelt."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 # µ as the micro sign and as Greek mu; then their UTF-8 and Shift JIS bytes read as Latin-1; then
@@ -21,6 +23,12 @@ def microvolts_per_unit(unit: str) -> float | None:
         return 10.0 ** (int(text) + 6)
     match = re.fullmatch(r"([a-z]*?)-?v(?:olts?)?", text)
     return _PREFIXES.get(match[1]) if match else None
+
+
+def usual_scale(scales: Iterable[float | None]) -> float | None:
+    """The commonest of the known factors, for the EEG channels that have none."""
+    known = Counter(filter(None, scales))
+    return known.most_common(1)[0][0] if known else None
 
 
 def is_other_quantity(unit: str) -> bool:

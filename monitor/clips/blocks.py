@@ -11,7 +11,7 @@ from detectors.arrays import Floats
 from detectors.dsp.filters import LARGEST_SAMPLE
 from monitor.channels.layout import assign_roles
 from monitor.channels.roles import EEG_ROLES
-from monitor.channels.units import microvolts_per_unit
+from monitor.channels.units import microvolts_per_unit, usual_scale
 from monitor.settings import BedSettings
 from monitor.sources.base import ChannelInfo, Connected
 
@@ -28,6 +28,23 @@ class Format:
     sfreq: float
     channels: tuple[ChannelInfo, ...]
     simulated: bool
+
+    @classmethod
+    def of(cls, connected: Connected, settings: BedSettings) -> tuple["Format", Floats]:
+        """With voltages in µV; and the factor that brings each channel's samples to that."""
+        roles, _ = assign_roles(connected.channels, settings)
+        given = list(zip(connected.channels, roles, strict=True))
+        usual = usual_scale(microvolts_per_unit(c.unit) for c, role in given if role in EEG_ROLES)
+        channels, scales = [], []
+        for channel, role in given:
+            scale = microvolts_per_unit(channel.unit)
+            if role in EEG_ROLES:
+                scale = microvolts_per_unit(settings.unit) if settings.unit else scale or usual
+            unit = "uV" if scale else channel.unit
+            channels.append(ChannelInfo(channel.label, unit, _TYPES.get(role, role)))
+            scales.append(scale or 1)
+        form = cls(connected.sfreq, tuple(channels), connected.simulated)
+        return form, np.array(scales, np.float32)
 
     @property
     def length(self) -> int:
@@ -46,6 +63,11 @@ class Format:
         return np.dtype([("time", "<f8"), ("missing", "?"), *ranges, levels])
 
 
+def scaled_frames(data: Floats, scales: Floats) -> Floats:
+    with np.errstate(over="ignore", invalid="ignore"):  # Both are then taken as missing.
+        return data.T * scales
+
+
 def to_frames(block: Block) -> Floats:
     low, high = block["low"].astype(float), block["high"].astype(float)
     frames: Floats = low + block["levels"] * ((high - low) / LEVELS)
@@ -56,16 +78,8 @@ class Blocker:
     """Blocks lie on a grid from the first sample. One that a gap covers whole is left out."""
 
     def __init__(self, connected: Connected, settings: BedSettings) -> None:
-        roles, _ = assign_roles(connected.channels, settings)
-        channels, scales = [], []
-        for channel, role in zip(connected.channels, roles, strict=True):
-            scale = microvolts_per_unit((role in EEG_ROLES and settings.unit) or channel.unit)
-            unit = "uV" if scale else channel.unit
-            channels.append(ChannelInfo(channel.label, unit, _TYPES.get(role, role)))
-            scales.append(scale or 1)
-        self.format = Format(connected.sfreq, tuple(channels), connected.simulated)
-        self._scales = np.array(scales, np.float32)
-        self._frames = np.full((self.format.length, len(channels)), np.nan, np.float32)
+        self.format, self.scales = Format.of(connected, settings)
+        self._frames = np.full((self.format.length, len(self.scales)), np.nan, np.float32)
         self._origin: float | None = None
         self._index = 0
         self._filled = False
@@ -73,7 +87,8 @@ class Blocker:
     def take(self, data: Floats, time: float) -> Iterator[Block]:
         """Take channels × times that start at `time`; yield the blocks that are complete."""
         self._origin = time if self._origin is None else self._origin
-        position, frames = round((time - self._origin) * self.format.sfreq), data.T
+        position = round((time - self._origin) * self.format.sfreq)
+        frames = scaled_frames(data, self.scales)
         while len(frames):
             index, start = divmod(position, self.format.length)
             if index != self._index:
@@ -89,8 +104,7 @@ class Blocker:
             return
         block = np.zeros((), self.format.dtype)
         block["time"] = self._origin + self._index * self.format.seconds
-        with np.errstate(over="ignore"):
-            frames = self._frames * self._scales
+        frames = self._frames
         missing = ~(np.abs(frames) < LARGEST_SAMPLE)
         if missing.any():
             block["missing"] = True

@@ -24,8 +24,14 @@ class ClipCutter:
     """Episodes whose windows meet share one clip. Only the last minutes are held in memory."""
 
     def __init__(
-        self, library: ClipLibrary, settings: BedSettings, now: Callable[[], float]
+        self,
+        library: ClipLibrary,
+        settings: BedSettings,
+        now: Callable[[], float],
+        epoch: datetime | None = None,
     ) -> None:
+        """`epoch` is the date and time of signal time 0, for a bed that is not live."""
+        self._epoch = epoch
         self._library = library
         self._settings = settings
         self._now = now
@@ -37,6 +43,10 @@ class ClipCutter:
         # Samples are wanted until this time, and for as long as a seizure lasts.
         self._end = 0.0
         self._marked_at = 0.0
+
+    def recent(self) -> deque[Block]:
+        """Safe to call from any thread."""
+        return self._recent.copy()
 
     def change_stay(self, stay: str | None) -> None:
         """No clip holds two patients' EEG. With None, nothing is kept."""
@@ -50,6 +60,8 @@ class ClipCutter:
             self.finish()
             most = min(_KEPT / blocker.format.seconds, _MOST_BYTES / blocker.format.dtype.itemsize)
             self._blocker, self._recent = blocker, deque(maxlen=int(most) + 1)
+        # A sender may come back with the same channels in another unit.
+        self._blocker.scales = blocker.scales
 
     def take(self, data: Floats, time: float) -> None:
         if self._blocker and self._stay:
@@ -105,7 +117,7 @@ class ClipCutter:
             for block in blocks:
                 if self._spool is None:
                     path = self._library.spool_path(self._stay, uuid.uuid4().hex[:12])
-                    epoch = datetime.now(UTC) - timedelta(seconds=self._now())
+                    epoch = self._epoch or datetime.now(UTC) - timedelta(seconds=self._now())
                     self._spool = Spool(path, self._stay, self._blocker.format, epoch)
                     self._spool.create()
                 self._spool.append(block)

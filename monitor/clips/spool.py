@@ -1,11 +1,15 @@
 """A clip while it is being recorded: a line of JSON, then its blocks. It may end anywhere."""
 
 import json
+import math
 import os
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -53,9 +57,27 @@ class Spool:
         with self.path.open("ab") as file:
             file.write(block.tobytes())
 
-    def blocks(self) -> Iterator[Block]:
+    def span(self) -> tuple[float, float]:
+        with self.path.open("rb") as file:
+            if not (places := self._places(file)):
+                return 0, 0
+            return _time_at(file, places[0]), _time_at(file, places[-1]) + self.format.seconds
+
+    def blocks(self, start: float = -math.inf) -> Iterator[Block]:
+        """Those that begin at `start` or later."""
         dtype = self.format.dtype
         with self.path.open("rb") as file:
-            file.readline()
-            while len(data := file.read(dtype.itemsize)) == dtype.itemsize:
-                yield np.frombuffer(data, dtype).reshape(())
+            places = self._places(file)
+            for place in places[bisect_left(places, start, key=partial(_time_at, file)) :]:
+                file.seek(place)
+                yield np.frombuffer(file.read(dtype.itemsize), dtype).reshape(())
+
+    def _places(self, file: BinaryIO) -> range:
+        """Where each whole block begins."""
+        size = self.format.dtype.itemsize
+        return range(len(file.readline()), file.seek(0, os.SEEK_END) - size + 1, size)
+
+
+def _time_at(file: BinaryIO, place: int) -> float:
+    file.seek(place)
+    return float(np.frombuffer(file.read(8), "<f8")[0])

@@ -20,6 +20,7 @@ from monitor.sources.lsl_config import configure_lsl
 _LOG_INTERVAL = 10.0
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The dashboard's; 0 takes a free one.")]
 Config = Annotated[Path | None, typer.Option(help="A settings file, such as ward.toml.")]
 Model = Annotated[Path | None, typer.Option(help="A file written by `train`.")]
 Sensitivity = Annotated[str | None, typer.Option(help="low, normal or high.")]

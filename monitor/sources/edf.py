@@ -63,17 +63,22 @@ class EdfRecording:
                 for track in self._tracks:
                     yield from self._parse_annotations(self._read_track(file, record, track))
 
-    def blocks(self, groups: Sequence[Sequence[int]]) -> Iterator[list[Floats] | Gap]:
+    def blocks(
+        self, groups: Sequence[Sequence[int]], start: float = 0
+    ) -> Iterator[list[Floats] | Gap]:
         header = self._header
         per_block = max(1, BLOCK_BYTES // header.record_bytes)
         signals = [[self._signals[index] for index in group] for group in groups]
         segments = pairwise([0, *self._resumptions, self._n_records])
         with self._path.open("rb") as file:
-            file.seek(header.size)
             for (first, stop), gap in zip(segments, [None, *self.gaps], strict=True):
                 if gap:
                     yield Gap(gap[1] - gap[0])
-                for record in range(first, stop, per_block):
+                before = (start - self._resumptions.get(first, 0)) // header.record_seconds
+                if skipped := min(max(int(before), 0), stop - first):
+                    yield Gap(skipped * header.record_seconds)
+                file.seek(header.size + (first + skipped) * header.record_bytes)
+                for record in range(first + skipped, stop, per_block):
                     digital = self._read_records(file, min(per_block, stop - record))
                     yield [_to_physical(digital, group) for group in signals]
 

@@ -79,15 +79,20 @@ class FileSource:
             names = ", ".join(recording.channels[i].label for i in slow)
             self.remarks.append(f"Left out, being sampled below 100 Hz: {names}.")
 
-    def read(self, stop: Event) -> Iterator[Item]:
-        yield Connected(self.sfreq, self.channels)
+    @property
+    def connected(self) -> Connected:
+        return Connected(self.sfreq, self.channels)
+
+    def read(self, stop: Event, since: float = 0) -> Iterator[Item]:
+        """Time before `since` may be passed over as a gap."""
+        yield self.connected
         yield from map(Remark, self.remarks)
         groups = list(self._by_rate.values())
         rows = [np.searchsorted(self._kept, group) for group in groups]
         main = list(self._by_rate).index(self.sfreq)
         longest = max(1, BLOCK_BYTES // len(self._kept))
         previous: Sequence[Floats | None] = [None] * len(groups)
-        for block in self._recording.blocks(groups):
+        for block in self._recording.blocks(groups, since):
             if stop.is_set():
                 return
             if isinstance(block, Gap):

@@ -70,17 +70,23 @@ class MneRecording:
             onset = float(note["onset"] - self._raw.first_time)
             yield Annotation(onset, float(note["duration"]) or None, str(note["description"]))
 
-    def blocks(self, groups: Sequence[Sequence[int]]) -> Iterator[list[Floats] | Gap]:
+    def blocks(
+        self, groups: Sequence[Sequence[int]], start: float = 0
+    ) -> Iterator[list[Floats] | Gap]:
         length = max(1, BLOCK_BYTES // (4 * len(self.channels)))
         # MNE's Nihon Kohden reader fails on a read across a join.
-        edges = sorted({*range(0, self._raw.n_times, length), *self._joins, self._raw.n_times})
-        for start, stop in pairwise(edges):
+        skipped = min(max(int(start * self._sfreq), 0), self._raw.n_times)
+        joins = (join for join in self._joins if join > skipped)
+        edges = sorted({*range(skipped, self._raw.n_times, length), *joins, self._raw.n_times})
+        if skipped:
+            yield Gap(skipped / self._sfreq)
+        for first, stop in pairwise(edges):
             try:
-                data = self._raw.get_data(start=start, stop=stop, verbose="error")
+                data = self._raw.get_data(start=first, stop=stop, verbose="error")
             except Exception as error:
                 raise _unreadable(error) from None
             scaled = (data * self._scales[:, None]).astype(np.float32)
-            if start in self._joins:
+            if first in self._joins:
                 scaled[:, 0] = np.nan  # So that the filters see no step.
             yield [scaled[list(group)] for group in groups]
 

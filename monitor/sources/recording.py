@@ -33,10 +33,13 @@ class Recording(Protocol):
 
     def annotations(self) -> Iterator[Annotation]: ...
 
-    def blocks(self, groups: Sequence[Sequence[int]]) -> Iterator[list[Floats] | Gap]:
+    def blocks(
+        self, groups: Sequence[Sequence[int]], start: float = 0
+    ) -> Iterator[list[Floats] | Gap]:
         """Yield the same stretch of time for each group of channels, as channels × times.
 
         The channels of a group must share one rate. Values are in the channels' own units.
+        Time before `start` may be passed over as a gap.
         """
         ...
 

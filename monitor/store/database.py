@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from monitor.errors import InputError
-from monitor.store.schema import MIGRATIONS
+from monitor.store.schema import EVERY_SECOND, MIGRATIONS
 
 Statement = tuple[str, Sequence[Any]]
 Row = dict[str, Any]
@@ -112,7 +112,7 @@ def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
     migrate(target, MIGRATIONS[:version])
     with target:
         for table in select(source, "SELECT name FROM sqlite_master WHERE type = 'table'"):
-            if table["name"] != "trends":
+            if table["name"] not in EVERY_SECOND:
                 for row in select(source, f"SELECT * FROM {table['name']}"):
                     target.execute(*insert(table["name"], row))
     target.execute(f"PRAGMA user_version = {version}")

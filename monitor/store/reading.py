@@ -1,7 +1,6 @@
 """A stay's trends and events, for screens and for export."""
 
 import csv
-import math
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import TextIO
@@ -16,14 +15,13 @@ from monitor.trends import COLUMNS
 
 _CSV_COLUMNS = (
     "seq at time bed stay type state kind priority id onset offset channels verdict seconds by "
-    "message text simulated"
+    "message text simulated sensitivity"
 )
 _PAGE = 1000
 
 
-def trends(database: Database, stay: Stay, start: float, end: float, points: int) -> list[Row]:
-    """Up to `points` steps after `start`. Time without a row was not monitored."""
-    step = max(1, math.ceil((end - start) / points))
+def trends(database: Database, stay: str, start: float, end: float, step: int) -> list[Row]:
+    """In steps of `step` seconds from `start`. Time without a row was not monitored."""
     # Evidence keeps its peak, so that a short seizure still shows on a day's scale.
     peaks = ("score", "evidence", "burden", "suppression_seconds")
     columns = ", ".join(
@@ -37,12 +35,21 @@ def trends(database: Database, stay: Stay, start: float, end: float, points: int
         FROM trends WHERE stay = ?1 AND time > ?2 AND time <= ?3
         GROUP BY CAST((time - ?2) / ?4 - 1e-9 AS INTEGER) ORDER BY 1
     """
-    return database.read(query, stay.id, start, end, float(step))
+    return database.read(query, stay, start, end, float(step))
 
 
 def events(database: Database, stay: Stay, after: int, limit: int) -> list[Event]:
     query = "SELECT json FROM events WHERE stay = ? AND seq > ? ORDER BY seq LIMIT ?"
     return [parse_event(row["json"]) for row in database.read(query, stay.id, after, limit)]
+
+
+def log(database: Database, stay: Stay, start: float, end: float, limit: int) -> list[Event]:
+    """What people read of that time: every event but the changes of state, newest first."""
+    query = """
+        SELECT json FROM events WHERE stay = ? AND json_extract(json, '$.type') != 'state'
+        AND json_extract(json, '$.time') BETWEEN ? AND ? ORDER BY seq DESC LIMIT ?
+    """
+    return [parse_event(row["json"]) for row in database.read(query, stay.id, start, end, limit)]
 
 
 def write_csv(file: TextIO, database: Database, stay: Stay) -> None:

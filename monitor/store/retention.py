@@ -8,6 +8,7 @@ from monitor.clips.library import folder_of
 from monitor.events import to_text
 from monitor.store import episodes, stays
 from monitor.store.folder import DataFolder
+from monitor.store.schema import EVERY_SECOND
 
 # An hour of trends at a time, so that no alarm waits long behind it.
 _SECONDS_AT_ONCE = 3600
@@ -35,9 +36,17 @@ def prune(
         if (clips := folder_of(folder.path, stay.id)).exists():
             shutil.rmtree(clips)
         for end in range(int(stay.start), int(stay.time), _SECONDS_AT_ONCE):
-            query = "DELETE FROM trends WHERE stay = ? AND time < ?"
-            database.write([(query, (stay.id, end))], durable=False).result()
-        tables = ("trends", "events", "alarms", "episodes", "clips", "baselines")
+            queries = (f"DELETE FROM {table} WHERE stay = ? AND time < ?" for table in EVERY_SECOND)
+            database.write([(query, (stay.id, end)) for query in queries], durable=False).result()
+        tables = (
+            *EVERY_SECOND,
+            "map_layouts",
+            "events",
+            "alarms",
+            "episodes",
+            "clips",
+            "baselines",
+        )
         deletions = [(f"DELETE FROM {table} WHERE stay = ?", [stay.id]) for table in tables]
         # Its row tells that the bed is vacant, so it stays, without the name.
         emptied = "UPDATE stays SET patient = NULL, suspended_for = NULL, removed = 1 WHERE id = ?"

@@ -74,4 +74,19 @@ MIGRATIONS = (
         PRIMARY KEY (stay, time)
     ) WITHOUT ROWID;
     """,
+    """
+    ALTER TABLE stays ADD COLUMN sensitivity TEXT;
+    CREATE TABLE maps (
+        stay TEXT NOT NULL,
+        time REAL NOT NULL,
+        layout INTEGER NOT NULL,
+        data BLOB NOT NULL,
+        PRIMARY KEY (stay, time)
+    ) WITHOUT ROWID;
+    CREATE TABLE map_layouts (
+        stay TEXT NOT NULL, id INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (stay, id)
+    );
+    """,
 )
+# The tables with a row for each second.
+EVERY_SECOND = ("trends", "maps")

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from pydantic import BaseModel, computed_field
 
 from monitor.errors import NotFoundError
-from monitor.events import Moment, to_text
+from monitor.events import Moment, Sensitivity, to_text
 from monitor.store.database import Database, Statement, insert
 
 
@@ -25,6 +25,8 @@ class Stay(BaseModel):
     evaluated: int = 0
     suspended_until: Moment | None = None
     suspended_for: str | None = None
+    # Where staff have changed it from that of the settings.
+    sensitivity: Sensitivity | None = None
     # Past the retention limit: only this row is left.
     removed: bool = False
 

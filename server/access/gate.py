@@ -17,7 +17,8 @@ COOKIE = "seizure_monitor_session"
 # The close code of a websocket whose session has ended.
 SIGNED_OUT = 4401
 
-_PUBLIC = {"/healthz", "/api/v1/login", "/login.html", "/login.js", "/style.css", "/icon.svg"}
+_LOGIN_PAGE = ("/login.html", "/login.js", "/theme.js", "/style.css", "/icon.svg")
+_PUBLIC = {"/healthz", "/api/v1/login", *_LOGIN_PAGE}
 _DOWNLOADS = ("/clip", ".csv", ".tsv")
 _ADMINISTRATION = ("/api/v1/audit", "/api/v1/users")
 _READING = ("GET", "HEAD")

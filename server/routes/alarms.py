@@ -20,6 +20,11 @@ def alarms(ward: TheWard, before: Seq = None, limit: Limit = 100) -> list[Alarm]
     return ward.log.alarms(before=before, limit=limit)
 
 
+@router.get("/alarms/{alarm_id}", response_model_exclude_none=True)
+def alarm(ward: TheWard, alarm_id: str) -> Alarm:
+    return ward.desk.alarm(alarm_id)
+
+
 @router.post("/alarms/{alarm_id}/acknowledge", response_model_exclude_none=True)
 def acknowledge(ward: TheWard, alarm_id: str, by: By) -> Alarm:
     return ward.desk.acknowledge(alarm_id, by)

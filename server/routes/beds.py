@@ -1,10 +1,13 @@
 from typing import Annotated
 
-from fastapi import APIRouter, WebSocket
+from fastapi import APIRouter, Query, WebSocket
 from pydantic import Field
 
-from monitor.events import Event
+from monitor.errors import ConflictError
+from monitor.events import Event, Sensitivity
+from monitor.playback import SPEEDS
 from monitor.status import BedStatus
+from monitor.viewing.tracer import View
 from server.routes.common import Body, By, Text, TheWard
 from server.sockets import send_signal
 
@@ -24,6 +27,15 @@ class Suspension(Body):
 
 class Words(Body):
     text: Text
+
+
+class Step(Body):
+    sensitivity: Sensitivity
+
+
+class Pace(Body):
+    speed: Annotated[float, Field(ge=SPEEDS[0], le=SPEEDS[1])] | None = None
+    paused: bool | None = None
 
 
 @router.get("")
@@ -66,6 +78,23 @@ def restart_baseline(ward: TheWard, bed: str) -> BedStatus:
     return ward.bed(bed).status()
 
 
+@router.post("/{bed:path}/sensitivity")
+def set_sensitivity(ward: TheWard, bed: str, by: By, body: Step) -> BedStatus:
+    with ward.bed(bed).attended() as care:
+        care.set_sensitivity(body.sensitivity, by)
+    return ward.bed(bed).status()
+
+
+@router.post("/{bed:path}/playback")
+async def set_pace(ward: TheWard, bed: str, body: Pace) -> BedStatus:
+    playback = ward.bed(bed).care.playback
+    if playback is None:
+        raise ConflictError("The bed is live; only a replay can be paused or sped up.")
+    playback.speed = body.speed or playback.speed
+    playback.paused = playback.paused if body.paused is None else body.paused
+    return ward.bed(bed).status()
+
+
 @router.post("/{bed:path}/notes", status_code=201, response_model_exclude_none=True)
 def add_note(ward: TheWard, bed: str, by: By, body: Words) -> Event:
     with ward.bed(bed).attended() as care:
@@ -79,8 +108,10 @@ def add_mark(ward: TheWard, bed: str, by: By, body: Words | None = None) -> Even
 
 
 @router.websocket("/{bed:path}/signal")
-async def signal(ward: TheWard, bed: str, socket: WebSocket) -> None:
+async def signal(
+    ward: TheWard, bed: str, socket: WebSocket, view: Annotated[View, Query()]
+) -> None:
     if bed in ward.beds:
-        await send_signal(socket, ward.beds[bed])
+        await send_signal(socket, ward.beds[bed], view)
     else:
         await socket.close(1008, "There is no such bed")

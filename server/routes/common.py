@@ -26,6 +26,7 @@ TheWard = Annotated[Ward, Depends(_ward)]
 TheAccounts = Annotated[Accounts, Depends(_accounts)]
 By = Annotated[str | None, Depends(_name)]
 Seq = Annotated[int | None, Query(ge=0, le=2**62)]
+Time = Annotated[float | None, Query(ge=0, le=1e10)]
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000)]
 

@@ -1,22 +1,27 @@
 import io
+import math
 from collections.abc import Callable
+from datetime import UTC, datetime
 from typing import Annotated, Literal, TextIO
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse
+from pydantic import AwareDatetime, Field
 
 from monitor.errors import NotFoundError
-from monitor.events import Event, Verdict
+from monitor.events import Event, Verdict, to_text
 from monitor.store import episodes, reading, stays
-from monitor.store.database import Database, Row
+from monitor.store.database import Database
 from monitor.store.episodes import Episode
 from monitor.store.stays import Stay
 from monitor.ward import Ward
-from server.routes.common import Body, By, Limit, Seq, TheWard
+from server.routes.common import Body, By, Limit, Seq, TheWard, Time
 
 router = APIRouter(prefix="/api/v1")
 
-Time = Annotated[float | None, Query(ge=0, le=1e10)]
+
+_DATES = Field(ge=datetime(1970, 1, 1, tzinfo=UTC), le=datetime(9999, 1, 1, tzinfo=UTC))
+Date = Annotated[AwareDatetime, _DATES] | None
 
 
 class Finding(Body):
@@ -32,17 +37,17 @@ def list_stays(ward: TheWard, bed: str | None = None, limit: Limit = 100) -> lis
     )
 
 
-@router.get("/stays/{stay}/trends")
-def trends(
-    ward: TheWard,
-    stay: str,
-    start: Time = None,
-    end: Time = None,
-    points: Annotated[int, Query(ge=1, le=5000)] = 1000,
-) -> list[Row]:
-    found = stays.get(ward.folder.database, stay)
-    start, end = found.start if start is None else start, found.time if end is None else end
-    return reading.trends(ward.folder.database, found, start, end, points)
+@router.get("/stays/{stay}")
+def get_stay(ward: TheWard, stay: str) -> Stay:
+    return stays.get(ward.folder.database, stay)
+
+
+@router.get("/stays/{stay}/log", response_model_exclude_none=True)
+def stay_log(
+    ward: TheWard, stay: str, start: Time = None, end: Time = None, limit: Limit = 100
+) -> list[Event]:
+    database, end = ward.folder.database, math.inf if end is None else end
+    return reading.log(database, stays.get(database, stay), start or 0, end, limit)
 
 
 @router.get("/stays/{stay}/events", response_model_exclude_none=True)
@@ -67,6 +72,9 @@ def list_episodes(
     bed: str | None = None,
     stay: str | None = None,
     verdict: Verdict | Literal["none"] | None = None,
+    origin: Literal["alarm", "mark"] | None = None,
+    since: Date = None,
+    until: Date = None,
     before: Seq = None,
     limit: Limit = 100,
 ) -> list[Episode]:
@@ -74,11 +82,19 @@ def list_episodes(
         "bed =": bed,
         "stay =": stay,
         "coalesce(verdict, 'none') =": verdict,
+        "origin =": origin,
+        "at >=": since and to_text(since),
+        "at <": until and to_text(until),
         "seq <": before,
     }
     given = {test: value for test, value in filters.items() if value is not None}
     condition = " AND ".join(f"{test} ?" for test in given) or "1"
     return episodes.find(ward.folder.database, condition, *given.values(), limit=limit)
+
+
+@router.get("/episodes/{episode}")
+def get_episode(ward: TheWard, episode: str) -> Episode:
+    return episodes.get(ward.folder.database, episode)
 
 
 @router.post("/episodes/{episode}/review")

@@ -69,6 +69,7 @@ def test_the_baseline_finds_a_seizure_without_learning(folder):
         served.http.headers.update(TOKEN)
         served.add(EEG.cut(40, 60), "bed-1")
         eventually(lambda: served.state() == "ictal")
+        eventually(lambda: served.ward.beds["bed-1"].feed.wait_for_reader(1))
         assert served.get("beds")[0]["burden"] > 25 / 3600
 
 

@@ -9,7 +9,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 import server
 from server.access.accounts import ROLES, Accounts
 from server.access.throttle import Throttle
-from server.routes import alarms, beds, record, sessions
+from server.routes import alarms, beds, record, sessions, viewing
 from tests.commands import command
 from tests.eeg import simulated
 from tests.live import Listener, eventually, socket_of
@@ -25,11 +25,17 @@ LEAST_ROLE = {
     "GET /api/v1/beds": "viewer",
     "GET /api/v1/alarms": "viewer",
     "GET /api/v1/stays": "viewer",
+    "GET /api/v1/alarms/{}": "viewer",
+    "GET /api/v1/stays/{}": "viewer",
+    "GET /api/v1/stays/{}/eeg": "viewer",
+    "GET /api/v1/stays/{}/log": "viewer",
+    "GET /api/v1/stays/{}/maps": "viewer",
     "GET /api/v1/stays/{}/trends": "viewer",
     "GET /api/v1/stays/{}/events": "viewer",
     "GET /api/v1/stays/{}/events.csv": "viewer",
     "GET /api/v1/stays/{}/events.tsv": "viewer",
     "GET /api/v1/episodes": "viewer",
+    "GET /api/v1/episodes/{}": "viewer",
     "GET /api/v1/episodes/{}/clip": "viewer",
     "POST /api/v1/episodes/{}/review": "nurse",
     "POST /api/v1/alarms/{}/acknowledge": "nurse",
@@ -39,12 +45,14 @@ LEAST_ROLE = {
     "POST /api/v1/beds/{}/suspend": "nurse",
     "POST /api/v1/beds/{}/resume": "nurse",
     "POST /api/v1/beds/{}/restart-baseline": "nurse",
+    "POST /api/v1/beds/{}/sensitivity": "nurse",
+    "POST /api/v1/beds/{}/playback": "nurse",
     "POST /api/v1/beds/{}/notes": "nurse",
     "POST /api/v1/beds/{}/marks": "nurse",
     "GET /api/v1/users": "admin",
     "GET /api/v1/audit": "admin",
 }
-LOGIN_PAGE = {"login.html", "login.js", "style.css", "icon.svg"}
+LOGIN_PAGE = {"login.html", "login.js", "theme.js", "style.css", "icon.svg"}
 
 
 def users(served, *arguments, stdin=PASSWORD + "\n"):
@@ -66,7 +74,8 @@ def test_every_route_asks_for_its_role(served, role):
     paths = served.http.get("/openapi.json").json()["paths"]
     routes = {f"{m.upper()} {re.sub('{.*}', '{}', path)}" for path in paths for m in paths[path]}
     assert routes == LEAST_ROLE.keys()
-    files = [path.name for path in Path(server.__file__).with_name("static").iterdir()]
+    static = Path(server.__file__).with_name("static")
+    files = [path.relative_to(static).as_posix() for path in static.rglob("*.*")]
     pages = {
         f"GET /{n}": None if n in LOGIN_PAGE else "viewer" for n in ("", "openapi.json", *files)
     }
@@ -81,7 +90,11 @@ def test_every_route_asks_for_its_role(served, role):
         else:
             assert status == (403 if role else 401), route
 
-    every = (route for module in (alarms, beds, record, sessions) for route in module.router.routes)
+    every = (
+        route
+        for module in (alarms, beds, record, sessions, viewing)
+        for route in module.router.routes
+    )
     sockets = [re.sub("{.*}", "a", r.path) for r in every if not hasattr(r, "methods")]
     assert len(sockets) == 2
     for path in sockets:

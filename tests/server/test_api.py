@@ -1,6 +1,3 @@
-import json
-import struct
-
 import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -61,17 +58,6 @@ def test_a_client_resumes_with_a_snapshot_and_each_later_event_once(served, list
     assert [alarm["ended"] for alarm in later.messages[0]["alarms"]] == [True, True]
     assert later.events == listener.events[3:]
     assert [event["seq"] for event in listener.events] == list(range(1, len(listener.events) + 1))
-
-
-def test_traces_keep_a_spike_one_sample_wide(served):
-    quiet = simulated(3, intracranial=True, n_channels=2)
-    served.add(quiet.plus(np.array([[3000], [0]]), 2.5, 2.501))
-    with socket_of(served.url, f"{BED_PATH}/signal") as socket:
-        layout, *messages = (socket.recv(30) for _ in range(7))
-    assert json.loads(layout)["channels"] == ["LH1", "LH2"]
-    assert struct.unpack_from("<d", messages[4]) == (json.loads(messages[5])["time"],) == (3,)
-    highest = np.frombuffer(messages[4], "<f4", offset=8).reshape(2, 90, 2)[0, :, 1]
-    assert (highest.argmax(), highest.max() > 2500) == (45, True)
 
 
 def test_staff_can_restart_the_baseline(served, listener):

@@ -1,0 +1,62 @@
+"""A stay's EEG and trends."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic import Field
+from pydantic_core import to_json
+
+from monitor.store import reading, stays
+from monitor.store.database import Database, Row
+from monitor.viewing.maps import read_maps
+from monitor.viewing.pages import read_page
+from monitor.viewing.tracer import View
+from server.routes.common import TheWard, Time
+from server.viewers import for_viewers
+
+router = APIRouter(prefix="/api/v1/stays/{stay}")
+
+Points = Annotated[int, Query(ge=1, le=5000)]
+
+
+class Page(View):
+    start: Annotated[float, Field(ge=-120, le=1e10)]
+
+
+@router.get("/eeg", response_class=Response)
+async def eeg(ward: TheWard, stay: str, page: Annotated[Page, Query()]) -> Response:
+    content = await for_viewers(lambda: read_page(ward, stay, page, page.start), stored=True)
+    return Response(content, media_type="application/octet-stream")
+
+
+@router.get("/trends", response_model=list[Row])
+async def trends(
+    ward: TheWard, stay: str, start: Time = None, end: Time = None, points: Points = 1000
+) -> Response:
+    return await _in_steps(reading.trends, ward.folder.database, stay, start, end, points)
+
+
+@router.get("/maps", response_model=list[Row])
+async def maps(
+    ward: TheWard, stay: str, start: Time = None, end: Time = None, points: Points = 1000
+) -> Response:
+    return await _in_steps(read_maps, ward.folder.database, stay, start, end, points)
+
+
+async def _in_steps(
+    read: Callable[[Database, str, float, float, int], list[Any]],
+    database: Database,
+    stay_id: str,
+    start: float | None,
+    end: float | None,
+    points: int,
+) -> Response:
+    def answer() -> bytes:
+        stay = stays.get(database, stay_id)
+        first, last = stay.start if start is None else start, stay.time if end is None else end
+        step = max(1, math.ceil((last - first) / points))
+        return to_json(read(database, stay.id, first, last, step), inf_nan_mode="null")
+
+    return Response(await for_viewers(answer, stored=True), media_type="application/json")
