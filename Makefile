@@ -10,17 +10,24 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -n 4 --dist worksteal
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx biome check --error-on-warnings
+	npx tsc
 
 model: .venv/installed
 	$(BIN)/seizure-monitor train ../shared/recordings/*/ --out detectors/default_model.json
 
-benchmark: .venv/installed
+benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/pipeline.py
+	$(BIN)/python benchmarks/dashboard.py
+
+node_modules/installed: package.json
+	npm install --silent
+	@touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

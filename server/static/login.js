@@ -1,5 +1,5 @@
-const form = document.getElementById("login");
-const problem = document.getElementById("problem");
+const form = /** @type {HTMLFormElement} */ (document.getElementById("login"));
+const problem = /** @type {HTMLElement} */ (document.getElementById("problem"));
 
 form.onsubmit = async (event) => {
   event.preventDefault();
@@ -9,7 +9,7 @@ form.onsubmit = async (event) => {
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify(Object.fromEntries(new FormData(form))),
     });
-    if (response.ok) location.assign("/");
+    if (response.ok) location.assign(`/${location.hash}`);
     else problem.textContent = (await response.json()).detail;
   } catch {
     problem.textContent = "The monitor does not answer.";

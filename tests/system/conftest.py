@@ -11,6 +11,7 @@ import httpx
 import numpy as np
 import pytest
 
+from tests.browser import CHROMIUM, EAR, launched
 from tests.commands import COMMAND
 from tests.live import Listener, socket_of
 
@@ -35,6 +36,40 @@ def spawn(tmp_path_factory):
     for process in started:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("no Chromium on PATH or in $CHROMIUM")
+    with launched() as browser:
+        yield browser
+
+
+@pytest.fixture
+def screen(browser):
+    """Opens an address on a screen of its own. A script's error or a request elsewhere fails."""
+    problems, contexts = [], []
+
+    def open_screen(url, *, size=(1400, 1000), click=True, **options):
+        viewport = dict(zip(("width", "height"), size, strict=True))
+        contexts.append(browser.new_context(viewport=viewport, **options))
+        page, origin = contexts[-1].new_page(), "/".join(url.split("/")[:3])
+        page.on("pageerror", problems.append)
+        page.on("request", lambda sent: sent.url.startswith(origin) or problems.append(sent.url))
+        page.on(
+            "console", lambda said: "Security Policy" in said.text and problems.append(said.text)
+        )
+        page.add_init_script(EAR)
+        page.goto(url)
+        if click:
+            page.get_by_role("heading", level=1).click()
+        return page
+
+    yield open_screen
+    for context in contexts:
+        context.close()
+    assert not problems
 
 
 @pytest.fixture

@@ -1,136 +1,172 @@
-"""The dashboard in a real browser."""
+"""The dashboard in a real browser, against the real command and real LSL. The EEG is simulated."""
 
-import os
 import re
-import shutil
+import signal
+from urllib.parse import urlsplit
 
+import edfio
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from server.access.accounts import Accounts
-from tests.eeg import simulated
-from tests.live import eventually
-from tests.served_ward import BED
-
-CHROMIUM = os.environ.get("CHROMIUM") or next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+from tests.browser import (
+    HIGH,
+    MEDIUM,
+    alarm_bar,
+    assert_accessible,
+    channel_labels,
+    hear,
+    press,
+    tiles,
 )
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH or in $CHROMIUM")
+from tests.commands import COMMAND
+from tests.eeg import simulated
 
-EEG = simulated(170, first_seizure=45, suppression=0)
-OFFLINE = ("background-networking", "component-update", "sync", "quic")
-# Lets the test hear: every tone that is started, until it is stopped.
-EAR = """
-window.tones = new Set();
-const { start, stop } = AudioBufferSourceNode.prototype;
-AudioBufferSourceNode.prototype.start = function () { tones.add(this); start.call(this); };
-AudioBufferSourceNode.prototype.stop = function () { tones.delete(this); stop.call(this); };
-"""
-SOUNDING = """() => [...tones].some((tone) =>
-  tone.loop && tone.context.state === "running" &&
-  tone.buffer.getChannelData(0).some((x) => x > 0.1))
-"""
-INKED = """() => {
-  const canvas = document.querySelector("canvas");
-  const { data } = canvas.getContext("2d").getImageData(canvas.width / 2, 0, 100, canvas.height);
-  return new Set(new Uint32Array(data.buffer)).size > 20;
-}"""
-
-expect.set_options(timeout=30_000)
+MARKUP = "<img src=x onerror=alert(1)>"
+EEG = simulated(
+    900,
+    intracranial=True,
+    n_channels=4,
+    sfreq=128,
+    first_seizure=45,
+    seizure_length=30,
+    suppression=0,
+)
 
 
-@pytest.fixture
-def page(served):
-    errors = []
-    with sync_playwright() as playwright:
-        flags = [f"--disable-{feature}" for feature in OFFLINE]
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=flags).new_page()
-        page.on("pageerror", errors.append)
-        page.add_init_script(EAR)
-        page.goto(served.url)
-        yield page
-    assert not errors
+def test_an_alarm_appears_is_acknowledged_on_another_screen_and_is_reviewed(
+    serve, amplifier, screen, name
+):
+    name = f"{MARKUP} / {name}"
+    run = serve("run", "--lsl", name)
+    station, bedside = screen(run.url), screen(run.url)
+    expect(tiles(station)).to_contain_text(name)
+    tiles(bedside).click()
+    press(bedside, "Admit")
+    bedside.get_by_label("Patient").fill(MARKUP)
+    press(bedside, "Admit patient")
+    expect(tiles(station).locator(".patient")).to_have_text(MARKUP)
+
+    labels = ("<b>A1", "<b>A2", "<b>A3", "<b>A4")
+    amplifier(EEG.but(labels=labels), name=name, speed=15)
+    seizure = f"{name}: Seizure"
+    for page in (station, bedside):
+        expect(alarm_bar(page)).to_contain_text(seizure)
+        hear(page, HIGH)
+    expect(station).to_have_title(f"Seizure: {name}")
+    expect(channel_labels(bedside).first).to_have_text("<b>A1◀ alarm")
+    expect(bedside.get_by_label("Why it alarmed")).to_contain_text(re.compile("of 8 s.*<b>A"))
+    press(bedside, "Add note")
+    bedside.get_by_label("Note").fill(MARKUP)
+    bedside.keyboard.press("Enter")
+    expect(bedside.get_by_label("Log")).to_contain_text(f"Note: {MARKUP}")
+
+    # It outlives its seizure, and a reload.
+    expect(alarm_bar(station)).to_contain_text("Ended")
+    station.reload()
+    expect(tiles(station)).to_contain_text(re.compile("Seizure earlier.*Last seizure"))
+    station.get_by_role("heading", level=1).click()
+    hear(station, HIGH)
+    press(bedside, "Acknowledge")
+    for page in (station, bedside):
+        expect(alarm_bar(page)).not_to_contain_text(seizure)
+    assert bedside.locator("img, .labels b").count() == 0
+    bedside.close()
+    hear(station)
+
+    station.get_by_role("link", name="Review 1 new").click()
+    expect(station.get_by_role("row").last).to_contain_text([f"{name}{MARKUP}Seizure alarm"])
+    station.get_by_role("row").last.click()
+    expect(channel_labels(station)).to_have_count(4)
+    [before] = run.http.get("/api/v1/episodes").json()
+    station.get_by_role("radio", name="Seizure").check()
+    station.get_by_role("textbox", name="Offset").fill("soon")
+    press(station, "Save review")
+    expect(station.get_by_label("Finding")).to_contain_text("Give an onset and a later offset")
+    # The page is 10 s long, and starts 2 s before the whole second of the onset.
+    paper = station.get_by_role("img", name="EEG traces")
+    width = paper.bounding_box()["width"]
+    paper.click(position=dict(x=0.15 * width, y=99))
+    press(station, "Onset at cursor")
+    paper.click(position=dict(x=0.9 * width, y=99))
+    station.keyboard.press("]")
+    press(station, "Save review")
+    expect(station.get_by_label("Finding")).to_contain_text("Review saved")
+    [after] = run.http.get("/api/v1/episodes").json()
+    start = int(before["onset"]) - 2
+    assert after["verdict"] == "seizure"
+    assert [after["onset"], after["offset"]] == pytest.approx([start + 1.5, start + 9], abs=0.11)
+
+    with station.expect_download(timeout=0) as download:
+        station.get_by_role("link", name="Download EDF").click(timeout=90_000)
+    assert edfio.read_edf(download.value.path()).labels == labels
+    station.get_by_role("link", name="All events").click()
+    station.get_by_label("Verdict").select_option("Not reviewed")
+    expect(station.get_by_role("status")).to_have_text("No events")
+    assert station.locator("img").count() == 0
 
 
-def test_an_alarm_shows_sounds_outlives_its_seizure_and_is_acknowledged(served, page):
-    source = served.add(EEG.cut(0, 40))
-    tile, bar = page.get_by_role("navigation").get_by_role("button"), page.get_by_label("Alarms")
-    expect(tile).to_contain_text("No seizure detected")
-    expect(tile).to_contain_text(BED)
-    page.wait_for_function(INKED)
-    tile.click()
-    assert not page.evaluate(SOUNDING)
+def test_a_screen_signs_in_sounds_while_the_server_is_killed_and_comes_back_by_itself(
+    spawn, amplifier, screen, name, tmp_path
+):
+    def start(port):
+        process = spawn(*COMMAND, "run", "--lsl", name, "--data-dir", tmp_path, "--port", port)
+        return process, process.stdout.readline().split()[-1]
 
-    source.send(EEG.cut(40, 60))
-    expect(bar).to_contain_text(f"{BED}: Seizure")
-    expect(tile).to_contain_text("Seizure for 0:1")
-    source.send(EEG.cut(60))
-    expect(bar).to_contain_text("Ended")
-    page.reload()
-    tile.click()
-    page.wait_for_function(SOUNDING)
-
-    page.get_by_role("button", name="Acknowledge").click()
-    expect(bar).to_be_empty()
-    assert not page.evaluate(SOUNDING)
-    assert served.http.get("/api/v1/alarms").json()[0]["acknowledged"]
-    assert page.locator("img").count() == 0
-
-
-def test_the_page_says_so_and_sounds_when_the_monitor_goes(served, page):
-    served.add(EEG.cut(0, 5))
-    page.get_by_role("navigation").get_by_role("button").click()
-    expect(page.get_by_text("Connection lost")).to_be_hidden()
-    served.server.should_exit = True
-    expect(page.get_by_text("Connection lost")).to_be_visible()
-    page.wait_for_function(SOUNDING)
-
-
-def test_restarting_the_baseline_takes_two_clicks(served, page):
-    source = served.add(EEG.cut(0, 35))
-    tile = page.get_by_role("navigation").get_by_role("button")
-    expect(tile).to_contain_text("Interictal")
-    page.get_by_role("button", name="Restart baseline").click()
-    page.get_by_role("button", name="Click again").click()
-    eventually(lambda: "restarted" in served.ward.log.after(0)[-1][1])
-    source.send(EEG.cut(35, 37))
-    expect(tile).to_contain_text("Not evaluated")
-
-
-def test_a_new_high_alarm_breaks_through_an_audio_pause(served, page):
-    served.add(EEG.cut(0, 60))
-    page.get_by_role("navigation").get_by_role("button").click()
-    page.wait_for_function(SOUNDING)
-    page.get_by_role("button", name="Pause audio").click()
-    expect(page.get_by_role("button", name="Audio paused for 1:5")).to_be_visible()
-    assert not page.evaluate(SOUNDING)
-    served.add(EEG.cut(0, 60), "another")
-    page.wait_for_function(SOUNDING)
-
-
-def test_a_suspended_or_vacant_bed_says_that_it_is_not_monitored(served, page):
-    served.add(EEG.cut(0, 5))
-    tile = page.get_by_role("navigation").get_by_role("button")
-    served.act("suspend", seconds=600, reason="<b>shower</b>")
-    expect(tile).to_contain_text(re.compile("Suspended.*Not monitored for .* <b>shower</b>"))
-    served.act("discharge")
-    expect(tile).to_contain_text("VacantNot monitored")
-
-
-def test_a_screen_signs_in_and_sounds_when_it_is_signed_out(served, page):
-    accounts = Accounts(served.ward.folder.path)
+    accounts = Accounts(tmp_path)
     accounts.add("night", "nurse", "a long password")
-    served.add(EEG.cut(0, 60))
-    page.reload()
+    amplifier(EEG.cut(0, 40), speed=8, again=True)
+    process, url = start(0)
+    page = screen(url)
+    assert_accessible(page)
     page.get_by_label("Name").fill("night")
-    for password in ("a wrong password", "a long password"):
-        page.get_by_label("Password").fill(password)
-        page.get_by_role("button", name="Sign in").click()
-        if "wrong" in password:
-            expect(page.get_by_role("alert")).to_have_text("Wrong name or password.")
-    page.get_by_role("button", name="Acknowledge").click()
-    expect(page.get_by_label("Alarms")).to_contain_text("Acknowledged by night")
-    assert not page.evaluate(SOUNDING)
+    page.get_by_label("Password").fill("a wrong password")
+    press(page, "Sign in")
+    expect(page.get_by_role("alert")).to_have_text("Wrong name or password.")
+    page.get_by_label("Password").fill("a long password")
+    press(page, "Sign in")
+    expect(tiles(page)).to_contain_text("No seizure detected")
+    page.get_by_role("heading", level=1).click()
+    hear(page)
+
+    lost = page.get_by_text("Connection lost")
+    # A frozen server closes no socket.
+    for ending in (signal.SIGSTOP, signal.SIGKILL):
+        process.send_signal(ending)
+        expect(lost).to_be_visible()
+        expect(tiles(page)).to_contain_text("UnknownLast seen")
+        expect(page.get_by_text("No alarms")).to_be_hidden()
+        hear(page, MEDIUM)
+        if ending == signal.SIGSTOP:
+            process.send_signal(signal.SIGCONT)
+        else:
+            assert_accessible(page)
+            start(urlsplit(url).port)
+        expect(lost).to_be_hidden()
+        expect(tiles(page)).to_contain_text("No seizure detected")
+        hear(page)
+
+    tiles(page).click()
+    expect(page.get_by_label("Log")).to_contain_text("The monitor was off")
+    page.keyboard.press("e")
+    expect(page.get_by_label("Log")).to_contain_text("Marked: Event (night)")
     accounts.revoke("night")
     expect(page.get_by_text("Signed out")).to_be_visible()
-    page.wait_for_function(SOUNDING)
+    hear(page, MEDIUM)
+
+
+def test_a_replay_shows_its_labels_pauses_and_speeds_up(serve, screen, tmp_path):
+    (tmp_path / "night.tsv").write_text("onset\tduration\teventType\n45\t30\tsz\n")
+    run = serve("replay", EEG.cut(0, 120).save(tmp_path / "night.edf"), "--serve", "--speed", 0.5)
+    page = screen(f"{run.url}/#/bed/night")
+    press(page, "Pause replay")
+    run.until(lambda beat: beat["beds"][0]["playback"]["paused"], type="heartbeat")
+    expect(page.get_by_text("The replay is paused")).to_be_visible()
+    press(page, "0:00:45–0:01:15")
+    expect(page.get_by_text("ahead of the replay")).to_be_visible()
+    page.get_by_label("Speed").select_option("Fastest")
+    press(page, "Resume replay")
+    expect(alarm_bar(page)).to_contain_text(re.compile(r"night: Seizure0:00:5\d · Ended"))
+    expect(page.get_by_text("0:02:00 of 0:02:00")).to_be_visible()
+    assert [alarm["kind"] for alarm in run.http.get("/api/v1/alarms").json()] == ["seizure"]
+    assert_accessible(page)

@@ -1,0 +1,129 @@
+"""Frames a second and memory of the bed view, with 128 simulated channels at 1 kHz on one page.
+
+The signal goes over LSL to a real service, and Chromium draws it without a graphics card. The
+trends are shown every other minute. They take 10 min to fill, so memory is flat only after that.
+"""
+
+import argparse
+import multiprocessing
+import os
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from monitor.sources.lsl_config import configure_lsl
+from server.listening import listen, url_of
+from tests.browser import channel_labels, expect, launched
+
+N_CHANNELS, SFREQ, LEAST_FPS = 128, 1000, 30
+# Memory counts as flat if the second half of the run adds less than this, in MB.
+MOST_GROWTH = {"heap": 1, "processes": 20}
+
+# When each frame was shown in which the traces had moved.
+COUNT_FRAMES = """() => {
+  const canvas = document.querySelector(".paper canvas");
+  const { stroke } = CanvasRenderingContext2D.prototype;
+  let drawn = false;
+  CanvasRenderingContext2D.prototype.stroke = function () {
+    drawn ||= this.canvas === canvas;
+    stroke.call(this);
+  };
+  window.frames_at = [];
+  requestAnimationFrame(function count(now) {
+    if (drawn) frames_at.push(now);
+    drawn = false;
+    requestAnimationFrame(count);
+  });
+}"""
+
+
+def serve_one_bed(listener):
+    configure_lsl()
+    import mne_lsl.lsl  # noqa: F401  It takes seconds, which the bed would count as silence.
+
+    from monitor.sources.lsl import LslSource
+    from monitor.sources.outlet import publish
+    from monitor.sources.simulator import Simulator
+    from monitor.ward import Ward
+    from server.serving import serve
+
+    ward, name = Ward(), f"benchmark-{os.getpid()}"
+    simulator = Simulator(intracranial=True, n_channels=N_CHANNELS, sfreq=SFREQ, first_seizure=60)
+    ward.add_job("outlet", partial(publish, simulator, name))
+    ward.add_bed("bed", LslSource(name))
+    sys.stdout = sys.stderr
+    serve(ward, listener)
+
+
+def memory(browser, page):
+    """MB of the page's heap, and of all of Chromium's processes, after a collection."""
+    session = page.context.new_cdp_session(page)
+    session.send("HeapProfiler.collectGarbage")
+    usage = session.send("Runtime.getHeapUsage")
+    session.detach()
+    session = browser.new_browser_cdp_session()
+    processes = session.send("SystemInfo.getProcessInfo")["processInfo"]
+    session.detach()
+    return {
+        "heap": (usage["usedSize"] + usage["backingStorageSize"]) / 1e6,
+        "processes": sum(psutil.Process(p["id"]).memory_full_info().uss for p in processes) / 1e6,
+    }
+
+
+def measure(url, minutes):
+    with launched() as browser:
+        page = browser.new_page(viewport={"width": 1920, "height": 1080})
+        page.goto(f"{url}/#/bed/bed", timeout=120_000)
+        page.get_by_label("Channels", exact=True).select_option(str(N_CHANNELS))
+        expect(channel_labels(page)).to_have_count(N_CHANNELS)
+        page.evaluate(COUNT_FRAMES)
+        print("Minute  Frames/s  Slowest second  Heap (MB)  Chromium (MB)")
+        rates, sizes = [], []
+        for minute in range(1, minutes + 1):
+            page.get_by_label("Show", exact=True).select_option("eeg" if minute % 2 else "both")
+            page.evaluate("frames_at.length = 0")
+            start = page.evaluate("performance.now()")
+            page.wait_for_timeout(60_000)
+            frames = (np.array(page.evaluate("frames_at")) - start) / 1000
+            each_second = np.histogram(frames, np.arange(61))[0]
+            rates.append(each_second.mean())
+            sizes.append(memory(browser, page))
+            heap, processes = sizes[-1].values()
+            print(
+                f"{minute:6}  {rates[-1]:8.1f}  {each_second.min():14}  {heap:9.1f}  {processes:13.0f}"
+            )
+    growth = {kind: sizes[-1][kind] - sizes[minutes // 2 - 1][kind] for kind in MOST_GROWTH}
+    return min(rates) >= LEAST_FPS and all(growth[kind] < MOST_GROWTH[kind] for kind in growth)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--minutes",
+        type=int,
+        default=24,
+        choices=range(4, 1441, 4),
+        metavar="N",
+        help="A multiple of 4.",
+    )
+    minutes = parser.parse_args().minutes
+    with listen("127.0.0.1", 0) as listener:
+        service = multiprocessing.get_context("spawn").Process(
+            target=serve_one_bed, args=(listener,)
+        )
+        service.start()
+        try:
+            met = measure(url_of(listener), minutes)
+        finally:
+            service.terminate()
+            service.join()
+    sys.exit(0 if met else f"Under {LEAST_FPS} frames a second, or memory grew.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+// What calls for attention whichever view is open: the sound, its pause, the banners and the tab's title.
+
+/** @import {WardState} from "../core/ward-state.js" */
+
+import { path, post, reasonOf } from "../core/api.js";
+import { byId, say } from "../core/dom.js";
+import { timer } from "../core/time.js";
+import { alarmTitle } from "../core/words.js";
+import { Sound } from "./sound.js";
+
+/** @param {WardState} ward */
+export function standSentry(ward) {
+  const sound = new Sound((blocked) => {
+    byId("enable-sound").hidden = !blocked;
+  });
+  const pauseButton = byId("pause");
+  byId("test-sound").onclick = () => sound.test();
+  pauseButton.onclick = () => {
+    post(path`audio-pause`, ward.pause ? { seconds: 0 } : undefined).catch((error) =>
+      say(pauseButton, reasonOf(error)),
+    );
+  };
+  stayAwake();
+
+  ward.listen(() => {
+    const waiting = ward.alarms.filter((alarm) => !alarm.acknowledged);
+    // Without the link nobody would end the pause.
+    const pause = ward.stale ? null : ward.pause;
+    const heard = waiting.find((alarm) => !pause || (alarm.priority === "high" && alarm.seq > pause.seq));
+    sound.set(ward.stale && heard?.priority !== "high" ? "medium" : (heard?.priority ?? null));
+
+    say(pauseButton, pause ? `Audio paused for ${timer(pause.seconds_left)}. End pause` : "Pause audio");
+    pauseButton.classList.toggle("paused", Boolean(pause));
+    byId("link-lost").hidden = ward.link !== "lost";
+    byId("signed-out").hidden = ward.link !== "signed-out";
+    document.body.classList.toggle("stale", ward.stale);
+    const loudest = waiting[0] && `${alarmTitle(waiting[0].kind)}: ${waiting[0].bed}`;
+    document.title = ward.stale ? "Connection lost" : (loudest ?? "Seizure monitor");
+  });
+}
+
+// Browsers offer both of these on loopback and over HTTPS only.
+function stayAwake() {
+  // A tab that holds a lock is not frozen to save power.
+  navigator.locks?.request("watching", { mode: "shared" }, () => new Promise(() => {}));
+  const keepScreenOn = () => document.hidden || navigator.wakeLock?.request("screen").catch(() => {});
+  document.addEventListener("visibilitychange", keepScreenOn);
+  keepScreenOn();
+}

@@ -1,0 +1,37 @@
+// What the monitor has found out about a bed's signal.
+
+/** @import {Bed} from "../core/types.js" */
+
+import { dotted, make } from "../core/dom.js";
+import { roughly } from "../core/time.js";
+
+/** @param {Record<string, string>} reasons */
+const listed = (reasons) =>
+  Object.entries(reasons)
+    .map(([name, reason]) => `${name} (${reason})`)
+    .join(", ");
+
+/** @param {Bed} bed */
+export function signalFacts(bed) {
+  const bad = listed(bed.bad_electrodes) || listed(bed.bad_channels);
+  const others = listed(bed.other_channels);
+  const format =
+    bed.sfreq &&
+    dotted(
+      `${bed.n_channels} ${bed.modality} channels`,
+      `${Number(bed.sfreq.toFixed(1))} Hz`,
+      bed.mains ? `${bed.mains} Hz mains` : "no mains found",
+    );
+  return [
+    format,
+    bad && `Bad: ${bad}.`,
+    bed.stay && `Not monitored for ${roughly(bed.stay.not_monitored)} of this stay.`,
+    ...bed.remarks,
+    others && `Not EEG, so not monitored: ${others}.`,
+  ].filter((fact) => typeof fact === "string" && fact !== "");
+}
+
+/** @param {unknown[]} facts */
+export function factItems(facts) {
+  return facts.map((fact) => make("li", {}, String(fact)));
+}

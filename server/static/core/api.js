@@ -1,0 +1,75 @@
+// Requests to the service. A failure is an Error whose message is fit to show.
+
+/** @typedef {Record<string, string | number | null>} Query */
+
+const PATIENCE_MS = 15000;
+
+export class Refusal extends Error {
+  status = 0;
+}
+
+/**
+ * A path under the API, with its values escaped: path`beds/${name}/admit`.
+ * @param {TemplateStringsArray} parts
+ * @param {...string} values
+ */
+export function path(parts, ...values) {
+  return `/api/v1/${String.raw(parts, ...values.map(encodeURIComponent))}`;
+}
+
+/**
+ * Leaves out what is null or empty.
+ * @param {string} address
+ * @param {Query} query
+ */
+export function withQuery(address, query) {
+  const given = Object.entries(query).filter(([, value]) => value !== null && value !== "");
+  return `${address}?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}`;
+}
+
+/**
+ * @param {string} address
+ * @param {RequestInit} [options]
+ */
+export async function request(address, options) {
+  const response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS), ...options }).catch(() => {
+    throw new Refusal("The monitor does not answer.");
+  });
+  if (response.ok) return response;
+  const { detail } = await response.json().catch(() => ({ detail: `The monitor failed (${response.status}).` }));
+  throw Object.assign(new Refusal(detail), { status: response.status });
+}
+
+/**
+ * @param {string} address
+ * @param {Query} [query]
+ */
+export async function get(address, query = {}) {
+  return (await request(withQuery(address, query))).json();
+}
+
+/**
+ * @param {string} address
+ * @param {object} [body]
+ */
+export async function post(address, body) {
+  const headers = { "Content-Type": "application/json" };
+  const response = await request(address, { method: "POST", headers, body: JSON.stringify(body) });
+  return response.status === 204 ? null : response.json();
+}
+
+/** @param {unknown} error */
+export function reasonOf(error) {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Lets only the newest of several overlapping requests take effect. */
+export class Turns {
+  #turn = 0;
+
+  /** Returns a test of whether this turn is still the newest. */
+  take() {
+    const turn = ++this.#turn;
+    return () => turn === this.#turn;
+  }
+}

@@ -1,0 +1,137 @@
+// The shapes that the service sends. docs/api.md describes them.
+
+/** @typedef {"high" | "medium" | "low"} Priority */
+/** @typedef {"seizure" | "false_alarm"} Verdict */
+
+/**
+ * @typedef {object} Stay
+ * @property {string} id
+ * @property {string} bed
+ * @property {string | null} patient
+ * @property {number} start
+ * @property {number} time
+ * @property {string} seen_at
+ * @property {string | null} suspended_for
+ * @property {number} not_monitored
+ */
+
+/** @typedef {{seconds: number | null, threshold: number | null, off: string | null}} Detector */
+
+/**
+ * @typedef {object} Playback
+ * @property {number} speed
+ * @property {boolean} paused
+ * @property {boolean} ended
+ * @property {number} span
+ * @property {[number, number][] | null} labels
+ */
+
+/**
+ * @typedef {object} Bed
+ * @property {string} bed
+ * @property {"learning" | "interictal" | "transition" | "ictal" | "postictal" | "no_signal"} state
+ * @property {number} time
+ * @property {boolean} simulated
+ * @property {string[]} remarks
+ * @property {string} sensitivity
+ * @property {Stay | null} stay
+ * @property {number | null} suspended
+ * @property {number | null} sfreq
+ * @property {string | null} modality
+ * @property {number | null} mains
+ * @property {number} n_channels
+ * @property {Record<string, string>} other_channels
+ * @property {Record<string, string>} bad_channels
+ * @property {Record<string, string>} bad_electrodes
+ * @property {Record<string, Detector>} detectors
+ * @property {number | null} score
+ * @property {number | null} seizure_seconds
+ * @property {{extent: string, seconds: number} | null} suppression
+ * @property {(number | null)[]} recent_scores
+ * @property {Playback | null} playback
+ */
+
+/**
+ * An event of any type. Only the first five fields are always there.
+ * @typedef {object} WardEvent
+ * @property {number} seq
+ * @property {string} type
+ * @property {string} bed
+ * @property {number} time
+ * @property {string} at
+ * @property {string} stay
+ * @property {string} id
+ * @property {string} kind
+ * @property {Priority} priority
+ * @property {string} message
+ * @property {string} text
+ * @property {number} seconds
+ * @property {string} sensitivity
+ * @property {Bed["state"]} state
+ * @property {Verdict} verdict
+ * @property {string} [by]
+ * @property {boolean} [simulated]
+ * @property {number} [onset]
+ * @property {number} [offset]
+ * @property {string[]} [channels]
+ * @property {Record<string, number>} [evidence]
+ * @property {Record<string, number>} [thresholds]
+ * @property {Record<string, number>} [channel_onsets]
+ */
+
+/**
+ * @typedef {WardEvent & {ended?: boolean, acknowledged?: boolean, acknowledged_by?: string,
+ *   escalated?: boolean}} Alarm
+ */
+
+/**
+ * @typedef {object} Episode
+ * @property {number} seq
+ * @property {string} id
+ * @property {string} stay
+ * @property {string} bed
+ * @property {"alarm" | "mark"} origin
+ * @property {number} time
+ * @property {string} at
+ * @property {string} text
+ * @property {boolean} simulated
+ * @property {number} onset
+ * @property {number | null} offset
+ * @property {Verdict | null} verdict
+ * @property {string | null} reviewed_by
+ * @property {string[]} clips
+ */
+
+/**
+ * @typedef {object} Trace
+ * @property {"scalp" | "intracranial" | "ecg"} kind
+ * @property {"left" | "right" | null} side
+ * @property {string} group
+ * @property {string[]} electrodes
+ * @property {string[]} watched
+ */
+
+/**
+ * @typedef {object} Layout
+ * @property {string[]} channels
+ * @property {Trace[]} traces
+ * @property {number} first
+ * @property {number} total
+ * @property {string} montage
+ * @property {number} high_cut
+ * @property {number} points_per_second
+ * @property {boolean} microvolts
+ * @property {boolean} intracranial
+ */
+
+/**
+ * A moment or a stretch to point out on the EEG and the trends.
+ * @typedef {object} Marker
+ * @property {"seizure" | "label" | "note"} kind
+ * @property {number} start
+ * @property {number | null} [end]
+ * @property {boolean} [ongoing]
+ * @property {string} text
+ */
+
+export {};

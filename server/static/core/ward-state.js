@@ -1,0 +1,127 @@
+// What this screen knows of the ward, kept up by the event stream.
+
+/** @import {Alarm, Bed, WardEvent} from "./types.js" */
+
+import { get, path, Refusal } from "./api.js";
+import { Episodes } from "./episodes.js";
+import { openLink } from "./link.js";
+import { Clock } from "./time.js";
+
+const SILENCE_MS = 3000;
+const PRIORITIES = ["high", "medium", "low"];
+// A bed's clock is set again only when it is this many seconds out, or its labels would jitter.
+const MOST_DRIFT = 3;
+const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+
+export class WardState {
+  /** @type {Map<string, Bed>} */
+  beds = new Map();
+  /** @type {{seq: number, seconds_left: number} | null} */
+  pause = null;
+  /** @type {{name: string | null, role: string} | null} */
+  user = null;
+  /** @type {"connecting" | "up" | "lost" | "signed-out"} */
+  link = "connecting";
+  episodes = new Episodes(() => this.#tell(null));
+  /** @type {Map<string, Alarm>} */
+  #alarms = new Map();
+  /** @type {Map<string, Clock>} */
+  #clocks = new Map();
+  /** @type {((event: WardEvent | null) => void)[]} */
+  #listeners = [];
+
+  get stale() {
+    return this.link === "lost" || this.link === "signed-out";
+  }
+
+  /** The open alarms: by priority, then the unacknowledged, then those that go on, then the oldest. */
+  get alarms() {
+    /** @param {Alarm} alarm */
+    const rank = (alarm) =>
+      PRIORITIES.indexOf(alarm.priority) * 4 + (alarm.acknowledged ? 2 : 0) + (alarm.ended ? 1 : 0);
+    return [...this.#alarms.values()].sort((a, b) => rank(a) - rank(b) || a.seq - b.seq);
+  }
+
+  /** @param {(event: WardEvent | null) => void} listener Gets each message, or null for other news. */
+  listen(listener) {
+    this.#listeners.push(listener);
+  }
+
+  connect() {
+    openLink(path`events`, {
+      onMessage: (message) => this.#take(message),
+      silenceMs: SILENCE_MS,
+      onSilence: () => {
+        if (!this.stale) this.link = "lost";
+        this.#tell(null);
+        this.#checkAccount();
+      },
+    });
+  }
+
+  /** @param {Bed} bed */
+  clockOf(bed) {
+    if (bed.playback) return new Clock(null);
+    const now = bed.stay ? Clock.through(bed.stay.time, bed.stay.seen_at) : new Clock(Date.now() / 1000 - bed.time);
+    const before = this.#clocks.get(bed.bed);
+    if (before && Math.abs(Number(before.epoch) - Number(now.epoch)) < MOST_DRIFT) return before;
+    this.#clocks.set(bed.bed, now);
+    return now;
+  }
+
+  /** @param {{bed: string, time: number, at: string}} event */
+  clockAt(event) {
+    return this.beds.get(event.bed)?.playback ? new Clock(null) : Clock.through(event.time, event.at);
+  }
+
+  /** @param {any} message */
+  #take(message) {
+    this.link = "up";
+    if (message.beds) {
+      const beds = /** @type {Bed[]} */ (message.beds).sort((a, b) => byName(a.bed, b.bed));
+      this.beds = new Map(beds.map((bed) => [bed.bed, bed]));
+      this.pause = message.audio_pause;
+    }
+    if (message.type === "snapshot") {
+      this.#alarms = new Map(message.alarms.map((/** @type {Alarm} */ alarm) => [alarm.id, alarm]));
+      this.episodes.restart(message.alarms);
+      this.#checkAccount();
+    } else if (message.seq) {
+      this.#apply(message);
+      this.episodes.apply(message);
+    }
+    this.#tell(message);
+  }
+
+  /** @param {WardEvent} event */
+  #apply(event) {
+    const bed = this.beds.get(event.bed);
+    if (event.type === "state" && bed) bed.state = event.state;
+    if (event.type === "audio_paused") {
+      this.pause = event.seconds ? { seq: event.seq, seconds_left: event.seconds } : null;
+    }
+    if (event.type === "alarm") this.#alarms.set(event.id, { ...event });
+    const alarm = this.#alarms.get(event.id);
+    if (!alarm) return;
+    alarm.ended ||= event.type === "alarm_ended";
+    alarm.escalated ||= event.type === "alarm_escalated";
+    if (event.type === "alarm_acknowledged") Object.assign(alarm, { acknowledged: true, acknowledged_by: event.by });
+    // A high alarm outlives its cause until someone has seen it.
+    if (alarm.ended && (alarm.acknowledged || alarm.priority !== "high")) this.#alarms.delete(alarm.id);
+  }
+
+  // The page stays and sounds when its session ends: a quiet login form would look like a calm ward.
+  async #checkAccount() {
+    try {
+      this.user = await get(path`session`);
+    } catch (error) {
+      if (this.stale && error instanceof Refusal) this.link = error.status === 401 ? "signed-out" : "lost";
+    }
+    this.#tell(null);
+  }
+
+  /** @param {WardEvent | null} event */
+  #tell(event) {
+    for (const listener of this.#listeners) listener(event);
+  }
+}

@@ -1,0 +1,168 @@
+// Draws the trends under one another, on one time axis.
+
+/** @import {Clock} from "../core/time.js" */
+/** @import {Marker} from "../core/types.js" */
+/** @import {Panel, Plot} from "./panels.js" */
+/** @import {Steps} from "./steps.js" */
+
+import { colour, freshPen, roundSeconds, stripes } from "../core/canvas.js";
+import { drawHeat } from "./heat.js";
+import { panelsFor } from "./panels.js";
+
+/** The room for the titles, and for the scales. */
+export const [LEFT, RIGHT] = [112, 76];
+
+const [EVENTS, AXIS, GAP] = [16, 18, 3];
+const LEAST_LABEL_GAP = 80;
+const TICK_GAP = 9;
+
+/**
+ * `since` and `now` bound the stay: outside them, the lack of a value is no gap.
+ * @typedef {{steps: Steps, end: number, since: number, now: number, clock: Clock, markers: Marker[]}} Chart
+ */
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {Chart} chart
+ */
+export function drawChart(canvas, chart) {
+  const { pen, width, height } = freshPen(canvas);
+  if (width <= LEFT + RIGHT || height <= EVENTS + AXIS) return;
+  const { steps, end } = chart;
+  const inner = width - LEFT - RIGHT;
+  const start = end - steps.range;
+  /** @param {number} time */
+  const x = (time) => LEFT + ((time - start) / steps.range) * inner;
+  const first = Math.floor(start / steps.seconds);
+  const columns = Math.ceil(end / steps.seconds) - first;
+  const [left, right] = [x(first * steps.seconds), x((first + columns) * steps.seconds)];
+  const panels = panelsFor(steps);
+  const perWeight = (height - EVENTS - AXIS) / panels.reduce((sum, panel) => sum + panel.weight, 0);
+  const gaps = gapsOf(chart, first, columns);
+
+  let top = EVENTS;
+  for (const panel of panels) {
+    const bottom = top + panel.weight * perWeight;
+    const box = { top: Math.round(top) + GAP, height: Math.round(bottom) - Math.round(top) - GAP };
+    const plot = { ...box, pen, steps, first, columns, left, width: right - left };
+    pen.save();
+    pen.beginPath();
+    pen.rect(LEFT, box.top, inner, box.height);
+    pen.clip();
+    pen.fillStyle = colour("paper");
+    pen.fill();
+    pen.fillStyle = stripes(pen);
+    for (const [from, to] of gaps) pen.fillRect(x(from), box.top, Math.max(1, x(to) - x(from)), box.height);
+    panel.draw(plot);
+    pen.restore();
+    drawScale(panel, plot, width);
+    top = bottom;
+  }
+  drawAxis(pen, chart, x, height);
+  drawEvents(pen, chart, x, inner, height);
+}
+
+/**
+ * The stretches of the stay in which no seizure could have been seen.
+ * @param {Chart} chart
+ * @param {number} first
+ * @param {number} columns
+ */
+function gapsOf({ steps, since, now }, first, columns) {
+  /** @type {[number, number][]} */
+  const gaps = [];
+  for (let step = first; step < first + columns; step++) {
+    const from = Math.max(since, step * steps.seconds);
+    // The newest seconds are still on their way to the record.
+    const to = Math.min(now - 4, (step + 1) * steps.seconds);
+    if (to <= from || (steps.rows.get(step)?.evaluated ?? 0) >= Math.max(1, to - from - 3)) continue;
+    const last = gaps[gaps.length - 1];
+    if (last?.[1] === from) last[1] = to;
+    else gaps.push([from, to]);
+  }
+  return gaps;
+}
+
+/**
+ * @param {Panel} panel
+ * @param {Plot} plot
+ * @param {number} width Of the whole chart.
+ */
+function drawScale({ title, unit, ticks, key, lanes }, { pen, top, height }, width) {
+  const lines = height >= 40 && key ? 3 : height >= 24 && unit ? 2 : 1;
+  const middle = top + height / 2 - (lines - 1) * 6.5;
+  pen.font = "12px system-ui, sans-serif";
+  pen.fillStyle = colour("text");
+  pen.fillText(unit === "off" && lines === 1 ? `${title}: off` : title, 6, middle, LEFT - 10);
+  pen.font = "10px system-ui, sans-serif";
+  pen.fillStyle = colour("dim");
+  if (unit && lines > 1) pen.fillText(unit, 6, middle + 13, LEFT - 10);
+  if (key && lines > 2) {
+    const left = 10 + pen.measureText(key[0]).width;
+    pen.fillText(key[0], 6, middle + 26);
+    drawHeat(
+      pen,
+      { left, top: middle + 22, width: 40, height: 7 },
+      { columns: 40, rows: 1, low: 0, high: 39 },
+      (n) => n,
+    );
+    pen.fillText(key[1], left + 44, middle + 26);
+  }
+  /** @type {number[]} */
+  const taken = [];
+  for (const [share, text] of ticks) {
+    const y = Math.round(top + (1 - share) * height);
+    if (y < top + 3 || y > top + height - 3 || taken.some((other) => Math.abs(other - y) < TICK_GAP)) continue;
+    taken.push(y);
+    pen.fillRect(width - RIGHT, y, 3, 1);
+    pen.fillText(text, width - RIGHT + 6, y + 1, RIGHT - 8);
+    if (key || lanes) continue;
+    pen.globalAlpha = 0.25;
+    pen.fillRect(LEFT, y, width - LEFT - RIGHT, 1);
+    pen.globalAlpha = 1;
+  }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Chart} chart
+ * @param {(time: number) => number} x
+ * @param {number} height
+ */
+function drawAxis(pen, { steps, end, clock }, x, height) {
+  const step = roundSeconds(Math.max(60, LEAST_LABEL_GAP / (x(1) - x(0))));
+  const origin = clock.origin(end);
+  pen.save();
+  pen.font = "12px system-ui, sans-serif";
+  pen.textAlign = "center";
+  pen.fillStyle = colour("dim");
+  for (let time = origin + Math.ceil((end - steps.range - origin) / step) * step; time <= end; time += step) {
+    pen.fillRect(Math.round(x(time)), height - AXIS, 1, 4);
+    pen.fillText(clock.epoch === null ? clock.text(time) : clock.text(time).slice(0, 5), x(time), height - 7);
+  }
+  pen.restore();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Chart} chart
+ * @param {(time: number) => number} x
+ * @param {number} inner
+ * @param {number} height
+ */
+function drawEvents(pen, { markers, now }, x, inner, height) {
+  pen.font = "12px system-ui, sans-serif";
+  pen.fillStyle = colour("text");
+  pen.fillText("Events", 6, EVENTS / 2 + 1);
+  pen.beginPath();
+  pen.rect(LEFT, 0, inner, height);
+  pen.clip();
+  for (const { kind, start, end, ongoing } of markers) {
+    const left = x(start);
+    const width = Math.max(3, x(end ?? (ongoing ? now : start)) - left);
+    pen.fillStyle = pen.strokeStyle = colour(`${kind}-ink`);
+    if (kind === "seizure") pen.fillRect(left, 9, width, EVENTS - 8);
+    else if (kind === "label") pen.strokeRect(left, 1.5, width, 5);
+    else pen.fill(new Path2D(`M${left - 4} 0h8l-4 8z`));
+  }
+}
