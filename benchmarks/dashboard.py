@@ -94,9 +94,7 @@ def measure(url, minutes):
             rates.append(each_second.mean())
             sizes.append(memory(browser, page))
             heap, processes = sizes[-1].values()
-            print(
-                f"{minute:6}  {rates[-1]:8.1f}  {each_second.min():14}  {heap:9.1f}  {processes:13.0f}"
-            )
+            print(f"{minute:6}{rates[-1]:10.1f}{each_second.min():16}{heap:11.1f}{processes:15.0f}")
     growth = {kind: sizes[-1][kind] - sizes[minutes // 2 - 1][kind] for kind in MOST_GROWTH}
     return min(rates) >= LEAST_FPS and all(growth[kind] < MOST_GROWTH[kind] for kind in growth)
 

@@ -137,12 +137,15 @@ function drawMarkers({ pen, markers, x, since, until, height }) {
 }
 
 /** @param {Sheet} sheet */
-function drawTraces({ pen, strip, rows, x, since, until, perSecond }) {
+function drawTraces({ pen, strip, rows, x, since, until, perSecond, height }) {
   const { values, layout } = strip;
   const rate = layout.points_per_second;
   const first = Math.max(Math.floor(since * rate) - 2, strip.stop - strip.capacity);
   const stop = Math.min(Math.ceil(until * rate) + 2, strip.stop);
   const [origin, spacing] = [x(first / rate), perSecond / rate];
+  pen.beginPath();
+  pen.rect(0, RULER - 6, x(until) + 1, height);
+  pen.clip();
   // Browsers draw a line of one screen pixel much faster than a wider one.
   pen.lineWidth = devicePixelRatio < 2 ? 1 / devicePixelRatio : 0.75;
   pen.lineJoin = "bevel";

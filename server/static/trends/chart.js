@@ -137,6 +137,7 @@ function drawAxis(pen, { steps, end, clock }, x, height) {
   pen.textAlign = "center";
   pen.fillStyle = colour("dim");
   for (let time = origin + Math.ceil((end - steps.range - origin) / step) * step; time <= end; time += step) {
+    if (!clock.text(time)) continue;
     pen.fillRect(Math.round(x(time)), height - AXIS, 1, 4);
     pen.fillText(clock.epoch === null ? clock.text(time) : clock.text(time).slice(0, 5), x(time), height - 7);
   }
