@@ -74,7 +74,7 @@ class EdfRecording:
             for (first, stop), gap in zip(segments, [None, *self.gaps], strict=True):
                 if gap:
                     yield Gap(gap[1] - gap[0])
-                before = (start - self._resumptions.get(first, 0)) // header.record_seconds
+                before = (start - self._resumptions.get(first, 0)) // (header.record_seconds or 1)
                 if skipped := min(max(int(before), 0), stop - first):
                     yield Gap(skipped * header.record_seconds)
                 file.seek(header.size + (first + skipped) * header.record_bytes)
