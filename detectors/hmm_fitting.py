@@ -49,7 +49,7 @@ def starting_model(features: str) -> StateModel:
 
 
 @kernel
-def _forward_backward(
+def forward_backward(
     likelihoods: Floats, starts: Mask, start: Floats, transitions: Floats, counts: Floats
 ) -> Floats:
     """Posterior seconds × states. Adds the expected transitions to `counts`."""
@@ -97,7 +97,7 @@ def fit(
         possible = np.where(allowed, densities, -np.inf)
         likelihoods = np.ascontiguousarray(np.exp(possible - possible.max(axis=0)).T)
         counts = prior_weight * prior.transitions
-        states = _forward_backward(likelihoods, starts, model.start, model.transitions, counts)
+        states = forward_backward(likelihoods, starts, model.start, model.transitions, counts)
         shares = np.exp(components - densities[:, None]) * states.T[:, None]
         total = shares.sum(axis=-1, keepdims=True) + prior_weight
         means = (shares @ points.T + prior_weight * prior.means) / total

@@ -100,6 +100,12 @@ def decimator(sfreq: float, n_channels: int, *, factor: int, keep: float) -> Sos
     return SosFilter(sos, n_channels, stride=factor)
 
 
+def to_about_a_kilohertz(sfreq: float, n_channels: int) -> tuple[SosFilter, float]:
+    """A decimator to the biomarkers' rate, or under twice that; and the rate that it gives."""
+    factor = max(1, int(sfreq // 1000))
+    return decimator(sfreq, n_channels, factor=factor, keep=400), sfreq / factor
+
+
 def mains_notch(sfreq: float, n_channels: int, *, mains: float | None, up_to: float) -> SosFilter:
     """Notch `mains` and its harmonics below `up_to` Hz, each 2 Hz wide. None passes all."""
     harmonics = np.arange(mains, min(up_to, sfreq / 2 - 1), mains) if mains else np.empty(0)
