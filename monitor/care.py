@@ -29,6 +29,8 @@ from monitor.pipeline import Pipeline
 from monitor.playback import Playback
 from monitor.recorder import Recorder
 from monitor.settings import BedSettings
+from monitor.slow_trends.maker import SlowTrendMaker
+from monitor.slow_trends.minutes import Minutes
 from monitor.sources.base import Connected, Gap, Item, Samples
 from monitor.store import baselines, stays
 from monitor.store.database import Statement
@@ -53,6 +55,7 @@ class Care:
         settings: BedSettings,
         log: EventLog,
         clips: ClipLibrary,
+        slow_trends: SlowTrendMaker,
         playback: Playback | None = None,
     ) -> None:
         # None for a live bed.
@@ -61,7 +64,7 @@ class Care:
         self.recent = RecentTrends()
         self.tape: Tape | None = None
         self._maps: tuple[SeizureDetector, MapMaker] | None = None
-        self._settings = settings
+        self.settings = settings
         self._announcer = Announcer(name)
         self.pipeline = Pipeline(self._announcer, settings, observe=self._observe)
         self._log = log
@@ -71,6 +74,8 @@ class Care:
         cutter = ClipCutter(clips, settings, lambda: self.now, epoch)
         self.recorder = Recorder(clips.folder, cutter, lambda: self.stay)
         self._stay = Stay.begin(name, 0)
+        self._slow_trends = slow_trends
+        self.minutes = Minutes(self._stay.id)
         # When the pipeline's time last moved. None until it has begun.
         self._moved_at: float | None = None
         self._resume_at = math.inf
@@ -247,11 +252,12 @@ class Care:
         own = None if stay.discharged_at else stay.sensitivity
         self.pipeline.set_sensitivity(own or self._usual_sensitivity)
         self.recent, self._maps, self.tape = RecentTrends(), None, None
+        self.minutes = Minutes(stay.id)
         if self.pipeline.connected:
             self._load_tape(self.pipeline.connected)
 
     def _load_tape(self, connected: Connected) -> None:
-        form, scales = Format.of(connected, self._settings)
+        form, scales = Format.of(connected, self.settings)
         if self.tape is None or self.tape.format != form:
             self.tape = Tape(form, scales, self.recorder.cutter.recent)
         self.tape.scales = scales
@@ -273,6 +279,9 @@ class Care:
             rate = detector.measurer.front_end.slow_rate
             self._maps = detector, MapMaker(self._stay.id, detector.decision.montage, rate)
         self.recorder.add_maps(self._maps[1], assessment, microvolts=detector.decision.microvolts)
+        if minute := self.minutes.add(assessment, self.pipeline.layout):
+            minutes, cutter = self.minutes, self.recorder.cutter
+            self.recorder.later(lambda: self._slow_trends.submit(minutes, minute, *cutter.kept()))
 
     def _publish(self, events: Sequence[Event], also: Sequence[Statement] = ()) -> list[Event]:
         if events or self.pipeline.time >= self._remember_at:

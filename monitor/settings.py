@@ -59,6 +59,7 @@ class WardSettings:
     discover: str = "machine"
     markers: bool = True
     keep_days: float = 90.0
+    reports: bool = True
     escalation: Escalation | None = None
 
     def for_bed(self, name: str) -> BedSettings:
@@ -164,7 +165,7 @@ def _read_ward(top: _Table) -> WardSettings:
     except ValueError as error:
         raise lsl.error("peers:", str(error)) from None
     record = top.table("record")
-    record.allow_only("keep_days")
+    record.allow_only("keep_days", "reports")
     return WardSettings(
         defaults=defaults,
         beds=beds,
@@ -172,6 +173,7 @@ def _read_ward(top: _Table) -> WardSettings:
         discover=lsl.get("discover", str, REACHES) or "machine",
         markers=lsl.get("markers", bool) is not False,
         keep_days=record.number("keep_days", WardSettings.keep_days),
+        reports=record.get("reports", bool) is not False,
         escalation=_read_escalation(top.table("escalation")),
     )
 

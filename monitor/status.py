@@ -14,6 +14,7 @@ from detectors.montage import Montage
 from detectors.quality import Quality
 from monitor.care import Care
 from monitor.playback import PlaybackStatus
+from monitor.slow_trends.summary import SlowTrends
 from monitor.store.stays import Stay
 from monitor.trends import runner_up
 
@@ -64,6 +65,7 @@ class BedStatus(BaseModel):
     burden: float | None = None
     # The peak score in each 10 s of the last 10 min.
     recent_scores: list[float | None] = []
+    slow_trends: SlowTrends | None = None
     # None for a live bed.
     playback: PlaybackStatus | None = None
 
@@ -95,6 +97,7 @@ def bed_status(care: Care, *, stalled: bool) -> BedStatus:
     status.mains = detector.measurer.front_end.mains
     status.microvolts = detector.decision.microvolts
     status.n_channels = len(montage)
+    status.slow_trends = care.minutes.summary
     status.other_channels = dict(layout.others)
     if assessment is None or lost or stalled:
         return status

@@ -16,7 +16,9 @@ from monitor.clips.library import ClipLibrary
 from monitor.desk import WHOLE_WARD, Desk
 from monitor.errors import NotFoundError
 from monitor.playback import Playback
+from monitor.report.reporter import Reporter
 from monitor.settings import BedSettings, WardSettings
+from monitor.slow_trends.maker import SlowTrendMaker
 from monitor.sources.base import Source
 from monitor.store import retention
 from monitor.store.event_log import EventLog
@@ -26,6 +28,8 @@ _log = logging.getLogger(__name__)
 
 _WATCH_INTERVAL = 0.1
 _LONGEST_STALL = 5.0
+# While a bed's detectors are this far behind, the slow trends wait.
+_BUSY_LAG = 0.25
 _PROBE_INTERVAL = 2.0
 _PRUNE_INTERVAL = 86400.0
 _STOP_TIMEOUT = 4.0
@@ -35,14 +39,20 @@ class Ward:
     """Monitors its beds inside a `with` block. Without `data_dir`, its record ends with that."""
 
     def __init__(
-        self, data_dir: Path | None = None, *, keep_days: float = WardSettings.keep_days
+        self,
+        data_dir: Path | None = None,
+        *,
+        keep_days: float = WardSettings.keep_days,
+        reports: bool = WardSettings.reports,
     ) -> None:
         self.folder = DataFolder(data_dir)
         self.log = EventLog(self.folder)
         self.beds: dict[str, Bed] = {}
         self.clips = ClipLibrary(self.folder, lambda text: self.desk.announce(text))
         self.desk: Desk = Desk(self.log, self.clips, lambda: self.beds)
+        self.slow_trends = SlowTrendMaker(self.folder, self._is_busy, self.desk.announce)
         self._keep_days = keep_days
+        self._reports = reports
         self._stop = threading.Event()
         self._threads: list[threading.Thread] = []
         self._announcer = Announcer(WHOLE_WARD)
@@ -61,7 +71,9 @@ class Ward:
         if name in self.beds:
             raise ValueError(f"there is a bed named {name!r} already")
         playback = source if isinstance(source, Playback) else None
-        care = Care(name, settings or BedSettings(), self.log, self.clips, playback)
+        care = Care(
+            name, settings or BedSettings(), self.log, self.clips, self.slow_trends, playback
+        )
         bed = Bed(source, care, self.log, buffer_seconds=buffer_seconds)
         if self._started:
             self._threads += bed.start(self._stop)
@@ -93,6 +105,9 @@ class Ward:
         self.clips.recover()
         self.add_job("watch", self._watch)
         self.add_job("housekeeping", self._keep_house)
+        self.add_job("slow trends", self.slow_trends.run)
+        if self._reports:
+            self.add_job("reports", Reporter(self.clips, self.desk, self._settings_of).run)
         jobs, self._started, self._watched_at = [*self._threads], True, time.monotonic()
         for bed in self.beds.values():
             self._threads += bed.start(self._stop)
@@ -113,6 +128,12 @@ class Ward:
         self.clips.close()
         self.log.save()
         self.folder.close()
+
+    def _is_busy(self) -> bool:
+        return any(bed.lag > _BUSY_LAG and not bed.care.playback for bed in self.beds.values())
+
+    def _settings_of(self, bed: str) -> BedSettings:
+        return self.beds[bed].care.settings if bed in self.beds else BedSettings()
 
     def _watch(self, stop: threading.Event) -> None:
         while not stop.wait(_WATCH_INTERVAL):

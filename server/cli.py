@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from monitor.commands import common, export, info, lsl, replay, validate
+from monitor.commands import analyze, common, export, info, lsl, replay, validate
 from monitor.errors import InputError
 from monitor.sources.lsl_config import configure_lsl
 from server.access.commands import users
@@ -98,7 +98,7 @@ def run(
         from server.escalation import Escalator
         from server.serving import serve
 
-        ward = Ward(data_dir, keep_days=settings.keep_days)
+        ward = Ward(data_dir, keep_days=settings.keep_days, reports=settings.reports)
         attach_streams(ward, streams or [], settings)
         if settings.escalation:
             ward.add_job("escalation", Escalator(ward, settings.escalation).run)
@@ -112,9 +112,19 @@ def run(
         serve(ward, listener, hosts=hosts, tls=tls)
 
 
-for command in (lsl.streams, lsl.play, replay.replay, info.info, validate.validate, validate.train):
+_OF_MONITOR: list[Callable[..., None]] = [
+    lsl.streams,
+    lsl.play,
+    replay.replay,
+    info.info,
+    validate.validate,
+    validate.train,
+    analyze.analyze,
+    analyze.compare,
+    export.export,
+]
+for command in _OF_MONITOR:
     app.command()(command)
-app.command()(export.export)
 app.add_typer(users, name="users")
 
 

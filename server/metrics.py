@@ -51,4 +51,9 @@ class WardCollector(Collector):
         for labels, count in self._ward.log.raised.copy().items():
             raised.add_metric(labels, count)
         events = CounterMetricFamily(f"{_PREFIX}events", "Events so far", value=last_seq)
+        yield CounterMetricFamily(
+            f"{_PREFIX}skipped_minutes",
+            "Minutes whose slow trends gave way to the detectors",
+            value=self._ward.slow_trends.skipped,
+        )
         yield from (samples, overruns, unrecorded, lag, states, open_alarms, raised, events)

@@ -65,9 +65,9 @@ class ServedWard:
 
 
 @contextmanager
-def served_ward(folder=None, eeg=None):
+def served_ward(folder=None, eeg=None, *, reports=False):
     """With `eeg`, its bed is there from the start, as one named in the settings is."""
-    ward = Ward(folder)
+    ward = Ward(folder, reports=reports)
     if eeg:
         ward.add_bed(BED, Handed(eeg))
     # Minutes of EEG arrive at once, on a busy machine. The system tests cover lag.

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
 
 from detectors.arrays import Floats
-from monitor.clips.blocks import Block, Blocker
+from monitor.clips.blocks import Block, Blocker, Format
 from monitor.clips.library import ClipLibrary
 from monitor.clips.spool import Spool
 from monitor.events import AlarmEnded, AlarmRaised, Event, Mark
@@ -47,6 +47,9 @@ class ClipCutter:
     def recent(self) -> deque[Block]:
         """Safe to call from any thread."""
         return self._recent.copy()
+
+    def kept(self) -> tuple[Format | None, deque[Block]]:
+        return self._blocker.format if self._blocker else None, self.recent()
 
     def change_stay(self, stay: str | None) -> None:
         """No clip holds two patients' EEG. With None, nothing is kept."""

@@ -33,6 +33,9 @@ class ClipLibrary:
     def edf_path(self, stay: str, clip: str) -> Path:
         return folder_of(self.folder.path, stay) / f"sub-{stay}_run-{clip}_eeg.edf"
 
+    def report_folder(self, stay: str, episode: str) -> Path:
+        return folder_of(self.folder.path, stay) / "reports" / episode
+
     def spool_path(self, stay: str, clip: str) -> Path:
         folder = folder_of(self.folder.path, stay)
         for level in (folder.parent, folder):

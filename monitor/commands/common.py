@@ -17,8 +17,6 @@ from rich.text import Text
 from monitor.settings import WardSettings, load_settings
 from monitor.sources.lsl_config import configure_lsl
 
-_LOG_INTERVAL = 10.0
-
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The dashboard's; 0 takes a free one.")]
 Config = Annotated[Path | None, typer.Option(help="A settings file, such as ward.toml.")]
@@ -65,7 +63,9 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 
 @contextmanager
-def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
+def progress(
+    label: str, total: float, *, interval: float = 10
+) -> Iterator[Callable[[float], None]]:
     """Gives a function that takes how much is done. A terminal gets a bar, a log a rare line."""
     console = Console(stderr=True)
     if console.is_terminal:
@@ -73,12 +73,12 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
             task = bar.add_task(escape(plain(label)), total=total)
             yield lambda done: bar.update(task, completed=done)
         return
-    due = time.monotonic() + _LOG_INTERVAL
+    due = time.monotonic() + interval
 
     def log(done: float) -> None:
         nonlocal due
         if time.monotonic() > due:
-            due = time.monotonic() + _LOG_INTERVAL
+            due = time.monotonic() + interval
             warn(f"{label}: {done / total:.0%}")
 
     yield log

@@ -77,7 +77,7 @@ def _ward_of(files: list[Path], settings: WardSettings, speed: float) -> "Ward":
             beds.append((name, Playback(file, bed, speed=speed), bed))
         except InputError as error:
             raise InputError(f"{file}: {error}") from None
-    ward = Ward()
+    ward = Ward(reports=settings.reports)
     for name, playback, bed in beds:
         ward.add_bed(name, playback, bed)
     return ward

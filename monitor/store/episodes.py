@@ -26,6 +26,8 @@ class Episode(BaseModel):
     reviewed_by: str | None
     # Its saved EEG, in order. A restart or a change of channels makes it several.
     clips: list[str]
+    # None until one has been made for these times.
+    report: Literal["ready", "failed"] | None = None
 
 
 def changes(event: Event) -> list[Statement]:
@@ -57,7 +59,9 @@ def find(database: Database, condition: str, *values: object, limit: int = -1) -
                 SELECT id FROM clips WHERE stay = e.stay AND "end" + 1 >= min(e.onset, e.time)
                 AND start <= max(coalesce(e."offset", 0), e.time) ORDER BY start
             )
-        ) clips
+        ) clips, (
+            SELECT status FROM reports WHERE id = e.id AND onset = e.onset AND "offset" = e."offset"
+        ) report
         FROM episodes e WHERE {condition} ORDER BY seq DESC LIMIT ?
     """
     rows = database.read(query, *values, limit)

@@ -38,6 +38,12 @@ def trends(database: Database, stay: str, start: float, end: float, step: int) -
     return database.read(query, stay, start, end, float(step))
 
 
+def minutes(database: Database, stay: str, start: float, end: float, _step: int) -> list[Row]:
+    """The slow trends of each minute that overlaps that time. A row's `time` is its end."""
+    query = "SELECT * FROM minutes WHERE stay = ? AND time > ? AND time < ? + 60 ORDER BY time"
+    return database.read(query, stay, start, end)
+
+
 def events(database: Database, stay: Stay, after: int, limit: int) -> list[Event]:
     query = "SELECT json FROM events WHERE stay = ? AND seq > ? ORDER BY seq LIMIT ?"
     return [parse_event(row["json"]) for row in database.read(query, stay.id, after, limit)]

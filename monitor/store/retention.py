@@ -41,6 +41,8 @@ def prune(
         tables = (
             *EVERY_SECOND,
             "map_layouts",
+            "minutes",
+            "reports",
             "events",
             "alarms",
             "episodes",

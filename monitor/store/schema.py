@@ -87,6 +87,29 @@ MIGRATIONS = (
         stay TEXT NOT NULL, id INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (stay, id)
     );
     """,
+    """
+    CREATE TABLE minutes (
+        stay TEXT NOT NULL,
+        time REAL NOT NULL,
+        sites INTEGER NOT NULL,
+        teager_global REAL NOT NULL,
+        inflow_low REAL,
+        inflow_high REAL,
+        inflow_ultra REAL,
+        inflow_low_sd REAL,
+        inflow_high_sd REAL,
+        inflow_ultra_sd REAL,
+        sink TEXT,
+        PRIMARY KEY (stay, time)
+    ) WITHOUT ROWID;
+    CREATE TABLE reports (
+        id TEXT PRIMARY KEY,
+        stay TEXT NOT NULL,
+        onset REAL NOT NULL,
+        "offset" REAL NOT NULL,
+        status TEXT NOT NULL
+    );
+    """,
 )
 # The tables with a row for each second.
 EVERY_SECOND = ("trends", "maps")

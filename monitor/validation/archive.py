@@ -80,7 +80,13 @@ def _recordings(folder: Path, skipped: list[Skipped]) -> Iterator[Path]:
 def _subject(path: Path, root: Path) -> str:
     """BIDS's subject; or else the folder below the one that was asked for, or that one itself."""
     relative = path.relative_to(root)
-    for part in reversed(relative.parts):
+    folder = relative.parts[0] if len(relative.parts) > 1 else root.resolve().name
+    return named_subject(relative) or folder
+
+
+def named_subject(path: Path) -> str | None:
+    """As BIDS and CHB-MIT name them."""
+    for part in reversed(path.parts):
         if match := re.match(r"sub-([^\W_]+)|(chb\d\d)", part):
             return match[1] or match[2]
-    return relative.parts[0] if len(relative.parts) > 1 else root.resolve().name
+    return None

@@ -1,8 +1,5 @@
 """The report's pictures."""
 
-import base64
-import io
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from detectors.decision import Assessment
+from monitor.html_pages import as_data_url
 from monitor.replay import Replay
 from monitor.settings import BedSettings
 from monitor.validation.tables import FEATURE_NAMES
@@ -64,7 +62,7 @@ def draw_roc(detectors: Sequence[Mapping[str, Any]]) -> str:
             axes.plot(*np.transpose(row["roc"]), style, label=label)
     axes.set(xlabel="Share of interictal seconds above", ylabel="Share of ictal seconds above")
     axes.legend(title="AUC", loc="lower right")
-    return _as_data_url(figure)
+    return as_data_url(figure)
 
 
 def _draw_excerpt(excerpt: Excerpt, microvolts: bool) -> str:
@@ -96,12 +94,4 @@ def _draw_excerpt(excerpt: Excerpt, microvolts: bool) -> str:
     bottom.set(xlabel="Seconds", ylabel="Score\n(alarm at 1)", ylim=(0, 1.5))
     for axes in (top, bottom):
         axes.axvline(excerpt.mark, color="tab:red")
-    return _as_data_url(figure)
-
-
-def _as_data_url(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # A label in a script that the font lacks.
-        figure.savefig(buffer, format="png", dpi=100, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return as_data_url(figure)

@@ -1,10 +1,10 @@
 """A validation as one HTML page that needs no other file."""
 
 from collections.abc import Iterator, Mapping
-from html import escape
 from typing import Any
 
 from monitor.errors import InputError
+from monitor.html_pages import figure, head, paragraph, table
 from monitor.validation import parallel, tables
 from monitor.validation.archive import Case
 from monitor.validation.figures import Excerpt, draw_excerpts, draw_roc
@@ -13,19 +13,6 @@ from monitor.validation.validate import Validation
 
 _PAGE_SECONDS = 30.0
 
-_HEAD = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>Seizure monitor validation</title>
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>
-body { font: 15px/1.45 system-ui, sans-serif; margin: 2rem auto; max-width: 80rem; padding: 0 1rem }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 1rem 0 }
-th, td { border-bottom: 1px solid #ccc; padding: .25rem .7rem; text-align: left }
-p { max-width: 50rem } img { max-width: 100% } figure { break-inside: avoid; margin: 1.5rem 0 }
-figcaption { font-weight: 600 }
-</style>
-<h1>Seizure monitor validation</h1>
-<p>Research software, not a certified medical device.</p>
-"""
 _STRICT = (
     "A seizure counts only if an alarm is raised between its onset and its offset. Every other "
     "seizure alarm is false. The rate is over the seizure-free time that was evaluated. The "
@@ -46,27 +33,27 @@ def render(
     validation: Validation, results: Mapping[str, Any], *, jobs: int | None
 ) -> Iterator[str]:
     overall, criteria = results["overall"], results["criteria"]
-    yield _HEAD
-    yield _paragraph(
+    yield head("Seizure monitor validation")
+    yield paragraph(
         f"{overall['recordings']} recordings of {len(results['subjects'])} subjects, "
         f"{overall['hours']:.2f} h in all, at {criteria['sensitivity']} sensitivity."
     )
     if validation.skipped:
         yield f"<h2>Not counted: {len(validation.skipped)} files</h2>"
-        yield _table((["File", "Why"], [[s.file, s.reason] for s in validation.skipped]))
+        yield table(*(["File", "Why"], [[s.file, s.reason] for s in validation.skipped]))
     totals, subjects = tables.totals(results), list(results["subjects"].items())
-    yield "<h2>Strict view</h2>" + _paragraph(_STRICT) + _table(tables.strict_table(totals))
-    yield "<h2>SzCORE</h2>" + _paragraph(_SZCORE) + _table(tables.szcore_table(totals))
-    yield "<h2>Each detector alone</h2>" + _paragraph(_DETECTORS)
-    yield _table(tables.detector_table(results["detectors"]))
+    yield "<h2>Strict view</h2>" + paragraph(_STRICT) + table(*tables.strict_table(totals))
+    yield "<h2>SzCORE</h2>" + paragraph(_SZCORE) + table(*tables.szcore_table(totals))
+    yield "<h2>Each detector alone</h2>" + paragraph(_DETECTORS)
+    yield table(*tables.detector_table(results["detectors"]))
     if any(row["roc"] for row in results["detectors"]):
-        yield _figure("ROC curves", draw_roc(results["detectors"]))
+        yield figure("ROC curves", draw_roc(results["detectors"]))
     yield "<h2>Misses and false alarms</h2>"
-    yield from list(_mistakes(validation, jobs)) or [_paragraph("None.")]
-    yield "<h2>Each subject</h2><h3>Strict view</h3>" + _table(tables.strict_table(subjects))
-    yield "<h3>SzCORE</h3>" + _table(tables.szcore_table(subjects))
-    yield "<h2>Criteria</h2>" + _table(
-        (["Key", "Value"], [[k, str(v)] for k, v in criteria.items()])
+    yield from list(_mistakes(validation, jobs)) or [paragraph("None.")]
+    yield "<h2>Each subject</h2><h3>Strict view</h3>" + table(*tables.strict_table(subjects))
+    yield "<h3>SzCORE</h3>" + table(*tables.szcore_table(subjects))
+    yield "<h2>Criteria</h2>" + table(
+        *(["Key", "Value"], [[k, str(v)] for k, v in criteria.items()])
     )
 
 
@@ -81,11 +68,11 @@ def _mistakes(validation: Validation, jobs: int | None) -> Iterator[str]:
         pictures = drawn[index]
         for number, excerpt in enumerate(excerpts):
             if isinstance(pictures, InputError):
-                yield _paragraph(f"{excerpt.title}. It could not be drawn: {pictures}")
+                yield paragraph(f"{excerpt.title}. It could not be drawn: {pictures}")
             elif pictures[number]:
-                yield _figure(excerpt.title, pictures[number])
+                yield figure(excerpt.title, pictures[number])
             else:
-                yield _paragraph(f"{excerpt.title}. It lies in a gap of the recording.")
+                yield paragraph(f"{excerpt.title}. It lies in a gap of the recording.")
 
 
 def _excerpts(case: Case, score: Score) -> list[Excerpt]:
@@ -98,19 +85,3 @@ def _excerpts(case: Case, score: Score) -> list[Excerpt]:
         Excerpt(f"False alarm: {case.name}, at {t:g} s", t + 5 - _PAGE_SECONDS, t + 5, t)
         for t in score.false_alarms
     ]
-
-
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>\n"
-
-
-def _figure(caption: str, source: str) -> str:
-    text = escape(caption)
-    return f'<figure><figcaption>{text}</figcaption><img alt="{text}" src="{source}"></figure>\n'
-
-
-def _table(table: tables.Table) -> str:
-    columns, rows = table
-    head = "".join(f"<th>{escape(column)}</th>" for column in columns)
-    body = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
-    return f"<table><tr>{head}</tr>\n" + "".join(f"<tr>{row}</tr>\n" for row in body) + "</table>\n"

@@ -19,7 +19,7 @@ SIGNED_OUT = 4401
 
 _LOGIN_PAGE = ("/login.html", "/login.js", "/theme.js", "/style.css", "/icon.svg")
 _PUBLIC = {"/healthz", "/api/v1/login", *_LOGIN_PAGE}
-_DOWNLOADS = ("/clip", ".csv", ".tsv")
+_DOWNLOADS = ("/clip", "/report", "/results.json", ".csv", ".tsv")
 _ADMINISTRATION = ("/api/v1/audit", "/api/v1/users")
 _READING = ("GET", "HEAD")
 _RECHECK_EVERY = 2.0

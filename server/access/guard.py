@@ -44,7 +44,8 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                own = MutableHeaders(scope=message)
+                own.update({name: text for name, text in _HEADERS.items() if name not in own})
             await send(message)
 
         headers = Headers(scope=scope)

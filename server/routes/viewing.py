@@ -45,6 +45,11 @@ async def maps(
     return await _in_steps(read_maps, ward.folder.database, stay, start, end, points)
 
 
+@router.get("/minutes", response_model=list[Row])
+async def minutes(ward: TheWard, stay: str, start: Time = None, end: Time = None) -> Response:
+    return await _in_steps(reading.minutes, ward.folder.database, stay, start, end, 1)
+
+
 async def _in_steps(
     read: Callable[[Database, str, float, float, int], list[Any]],
     database: Database,

@@ -21,6 +21,7 @@ from tests.browser import (
 )
 from tests.commands import COMMAND
 from tests.eeg import simulated
+from tests.live import eventually, hurry, report_workers
 
 MARKUP = "<img src=x onerror=alert(1)>"
 EEG = simulated(
@@ -67,6 +68,7 @@ def test_an_alarm_appears_is_acknowledged_on_another_screen_and_is_reviewed(
     expect(tiles(station)).to_contain_text(re.compile("Seizure earlier.*Last seizure"))
     station.get_by_role("heading", level=1).click()
     hear(station, HIGH)
+    expect(bedside.get_by_label("Slow trends")).to_contain_text(re.compile(r"TE global\d.*Inflow"))
     press(bedside, "Acknowledge")
     for page in (station, bedside):
         expect(alarm_bar(page)).not_to_contain_text(seizure)
@@ -100,6 +102,20 @@ def test_an_alarm_appears_is_acknowledged_on_another_screen_and_is_reviewed(
     with station.expect_download(timeout=0) as download:
         station.get_by_role("link", name="Download EDF").click(timeout=90_000)
     assert edfio.read_edf(download.value.path()).labels == labels
+
+    def report_is_ready():
+        for worker in report_workers(run.process.pid):
+            hurry(worker)
+        return run.http.get("/api/v1/episodes").json()[0]["report"] == "ready"
+
+    eventually(report_is_ready)
+    with station.expect_popup() as popup:
+        station.get_by_role("link", name="Report").click(timeout=90_000)
+    expect(popup.value.get_by_role("heading", level=1)).to_have_text(f"Seizure report: {name}")
+    expect(popup.value.get_by_role("row").first).to_contain_text("from the review")
+    assert popup.value.evaluate("[...document.images].every((image) => image.naturalWidth)")
+    assert_accessible(popup.value)
+    popup.value.close()
     station.get_by_role("link", name="All events").click()
     station.get_by_label("Verdict").select_option("Not reviewed")
     expect(station.get_by_role("status")).to_have_text("No events")

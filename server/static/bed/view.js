@@ -13,6 +13,7 @@ import { evidenceNow, whyItAlarmed } from "./evidence.js";
 import { factItems, signalFacts } from "./facts.js";
 import { Log } from "./log.js";
 import { PlaybackBar } from "./playback.js";
+import { slowTrends } from "./slow-trends.js";
 import { card, Workspace } from "./workspace.js";
 
 export class BedView {
@@ -30,11 +31,13 @@ export class BedView {
   #whyCard = card("Why it alarmed", this.#why);
   #evidence = make("div", { class: "live" });
   #facts = make("ul", { class: "facts live" });
+  #slow = make("div", { class: "live" });
   #entries = make("ul", { class: "log" });
   #workspace = new Workspace(
     this.#whyCard,
     card("Evidence now", this.#evidence),
     card("Signal", this.#facts),
+    card("Slow trends", this.#slow),
     card("Log", this.#entries),
   );
   #missing = make("p", { class: "empty" }, "There is no such bed. ", make("a", { href: WARD }, "See the ward"));
@@ -159,6 +162,7 @@ export class BedView {
       ]);
     }
     refill(this.#evidence, [bed.detectors, bed.score], () => evidenceNow(bed));
+    refill(this.#slow, bed.slow_trends, () => slowTrends(bed.slow_trends));
     const facts = signalFacts(bed);
     refill(this.#facts, facts, () => factItems(facts));
     refill(this.#entries, [log?.stay, log?.failed, log?.events.map(({ seq }) => seq)], () =>

@@ -117,5 +117,6 @@ function episodeFrom({ seq, id, stay, bed, time, at, ...event }) {
     verdict: null,
     reviewed_by: null,
     clips: [],
+    report: null,
   };
 }

@@ -18,6 +18,14 @@
 /** @typedef {{seconds: number | null, threshold: number | null, off: string | null}} Detector */
 
 /**
+ * @typedef {object} SlowTrends
+ * @property {number} hours
+ * @property {Record<string, {value: number, slope: number | null, against_pre_seizure: number | null}>} courses
+ * @property {string | null} sink
+ * @property {string | null} remark
+ */
+
+/**
  * @typedef {object} Playback
  * @property {number} speed
  * @property {boolean} paused
@@ -48,6 +56,7 @@
  * @property {number | null} seizure_seconds
  * @property {{extent: string, seconds: number} | null} suppression
  * @property {(number | null)[]} recent_scores
+ * @property {SlowTrends | null} slow_trends
  * @property {Playback | null} playback
  */
 
@@ -100,6 +109,7 @@
  * @property {Verdict | null} verdict
  * @property {string | null} reviewed_by
  * @property {string[]} clips
+ * @property {"ready" | "failed" | null} report
  */
 
 /**

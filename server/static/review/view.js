@@ -8,7 +8,7 @@ import { Log } from "../bed/log.js";
 import { card, Workspace } from "../bed/workspace.js";
 import { get, path, reasonOf, Turns, withQuery } from "../core/api.js";
 import { button, dotted, fill, make, refill, say } from "../core/dom.js";
-import { labelMarkers } from "../core/episodes.js";
+import { isSeizure, labelMarkers } from "../core/episodes.js";
 import { bedAddress, REVIEW } from "../core/routes.js";
 import { dayOf } from "../core/time.js";
 import { episodeTitle, VERDICTS } from "../core/words.js";
@@ -16,7 +16,7 @@ import { Finding } from "./finding.js";
 
 // How much of the log belongs to an event, before and after it.
 const NEARBY = 900;
-const CLIP_POLL_MS = 5000;
+const FILE_POLL_MS = 5000;
 
 /** @typedef {{episode: Episode, stay: Stay, alarm: Alarm | null, log: Log, finding: Finding}} Case */
 
@@ -88,8 +88,10 @@ export class ReviewView {
 
   /** @param {WardEvent | null} [event] */
   update(event) {
-    const awaitsClip = this.#case?.episode.clips.length === 0 && performance.now() - this.#askedAt > CLIP_POLL_MS;
-    if (event?.type === "snapshot" || event?.id === this.#id || awaitsClip) this.#load();
+    const episode = this.#case?.episode;
+    const awaitsFiles = episode && (!episode.clips.length || (isSeizure(episode) && !episode.report));
+    const due = awaitsFiles && performance.now() - this.#askedAt > FILE_POLL_MS;
+    if (event?.type === "snapshot" || event?.id === this.#id || due) this.#load();
     if (event) this.#case?.log.add(event);
     this.#show();
   }
@@ -174,7 +176,8 @@ export class ReviewView {
    * @param {Episode} episode
    * @param {boolean} present Whether the patient is still in the bed.
    */
-  #linksOf({ id, bed, onset, offset, clips }, present) {
+  #linksOf(episode, present) {
+    const { id, bed, onset, offset, clips, report } = episode;
     const downloads = clips.map((_, part) => {
       const href = withQuery(path`episodes/${id}/clip`, { part });
       return make(
@@ -188,6 +191,10 @@ export class ReviewView {
       offset !== null && button("Go to offset", () => this.#workspace.showEeg(offset)),
       ...downloads,
       !clips.length && make("span", { class: "aside" }, "No EDF yet. It is saved 3 min after the event."),
+      report === "ready" &&
+        make("a", { class: "button", href: path`episodes/${id}/report`, target: "_blank" }, "Report"),
+      report === "failed" && make("span", { class: "aside" }, "The report could not be made."),
+      clips.length > 0 && !report && isSeizure(episode) && make("span", { class: "aside" }, "No report yet."),
       present && make("a", { class: "button", href: bedAddress(bed) }, "Open the bed"),
     ];
   }

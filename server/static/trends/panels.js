@@ -4,6 +4,7 @@
 
 import { colour } from "../core/canvas.js";
 import { drawHeat } from "./heat.js";
+import { slowPanels } from "./slow.js";
 
 /**
  * One panel's place on the chart. Column 0 is the step `first`, and starts at `left`.
@@ -41,6 +42,7 @@ export function panelsFor(steps) {
     ...(layout?.sides.map((side) => spectrogram(steps, layout, side)) ?? []),
     ...(layout?.sides.map((side) => amplitude(steps, layout, side)) ?? []),
     burden(steps),
+    ...slowPanels(steps),
   ];
 }
 

@@ -3,6 +3,8 @@
 import { get, path } from "../core/api.js";
 
 const MOST_STEPS = 900;
+// The longest that a minute waits for its slow trends.
+const SLOW_DELAY = 240;
 
 /**
  * @typedef {{channels: string[], sides: string[], frequencies: number[], microvolts: boolean,
@@ -14,11 +16,15 @@ const MOST_STEPS = 900;
  */
 /** @typedef {Record<string, number | null> & {start: number, end: number, evaluated: number}} TrendRow */
 
+/** @typedef {Record<string, number | null> & {time: number}} MinuteRow */
+
 export class Steps {
   /** By the step's number, counted from time 0. @type {Map<number, TrendRow>} */
   rows = new Map();
   /** @type {Map<number, MapStep>} */
   maps = new Map();
+  /** The slow trends, by the end of their minute. @type {Map<number, MinuteRow>} */
+  minutes = new Map();
   #from = Number.POSITIVE_INFINITY;
   #until = 0;
 
@@ -40,9 +46,10 @@ export class Steps {
     const first = wanted < this.#from ? wanted : Math.max(wanted, Math.min(this.#until, stop) - 3);
     if (stop <= first) return;
     const query = { start: first * this.seconds, end: stop * this.seconds, points: stop - first };
-    const [rows, stretches] = await Promise.all([
+    const [rows, stretches, minutes] = await Promise.all([
       get(path`stays/${this.stay}/trends`, query),
       get(path`stays/${this.stay}/maps`, query),
+      get(path`stays/${this.stay}/minutes`, { start: Math.max(0, query.start - SLOW_DELAY), end: query.end }),
     ]);
     for (const row of rows) this.rows.set(Math.ceil(row.end / this.seconds - 1e-9) - 1, row);
     for (const { starts, si_z, power, aeeg, ...layout } of stretches) {
@@ -52,6 +59,10 @@ export class Steps {
     }
     for (const steps of [this.rows, this.maps]) {
       for (const step of steps.keys()) if (step < wanted || step >= stop) steps.delete(step);
+    }
+    for (const row of minutes) this.minutes.set(row.time, row);
+    for (const time of this.minutes.keys()) {
+      if (time < wanted * this.seconds || time > end + 60) this.minutes.delete(time);
     }
     this.#from = wanted;
     this.#until = Math.max(0, ...this.rows.keys());

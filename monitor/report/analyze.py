@@ -1,0 +1,156 @@
+"""Runs every analysis of a seizure, and writes `results.json` and `report.html`."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from threadpoolctl import threadpool_limits
+
+from detectors.biomarkers import UnsupportedError
+from monitor import html_pages as html
+from monitor.errors import InputError
+from monitor.report import edakawa, grigorovsky, hutson, overview, plots, tufa, zhang
+from monitor.report.case import Case
+from monitor.report.findings import Analysis, listed
+from monitor.report.grids import GRIDS
+from monitor.report.results import PAGE, RESULTS, results_text
+from monitor.report.seizure import Seizure
+from monitor.settings import BedSettings
+from monitor.sources.files import open_recording
+from monitor.sources.recording import Recording
+from monitor.text_files import printable, replacing
+from monitor.validation.archive import named_subject
+
+_log = logging.getLogger(__name__)
+
+SECTIONS = tuple(paper.SECTION for paper in (overview, edakawa, zhang, grigorovsky, hutson, tufa))
+
+_REPLAY_WEIGHT = 2.0
+
+
+@dataclass
+class _Progress:
+    """Turns the share of one step into that of all."""
+
+    tell: Callable[[float], None]
+    done: float = 0
+    weight: float = _REPLAY_WEIGHT
+
+    def begin(self, weight: float) -> None:
+        self.done, self.weight = self.done + self.weight, weight
+        self(0)
+
+    def __call__(self, share: float) -> None:
+        total = _REPLAY_WEIGHT + sum(a.weight for section in SECTIONS for a in section.analyses)
+        self.tell((self.done + self.weight * min(max(share, 0), 1)) / total)
+
+
+def write_report(
+    path: Path,
+    settings: BedSettings,
+    seizure: Seizure,
+    out: Path,
+    *,
+    grid: str = "default",
+    subject: str | None = None,
+    title: str | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> list[list[str]]:
+    """Returns the summary's rows. Earlier files in `out` stay until both new ones are ready."""
+    recording, steps = open_recording(path), _Progress(progress)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: {error.strerror}; give a folder for --out") from None
+    with (
+        replacing(out / RESULTS) as results_file,
+        replacing(out / PAGE) as page,
+        matplotlib.rc_context(plots.STYLE),
+        # The matrices are small, so more threads would only spin.
+        threadpool_limits(1),
+    ):
+        case = Case(path, recording, settings, seizure, GRIDS[grid], steps)
+        facts, summary = _describe(case, path, recording, subject), overview.summary(case)
+        onset = recording.start and recording.start + timedelta(seconds=case.onset)
+        rows = overview.summary_rows(summary, f"{onset:%Y-%m-%d %H:%M:%S}" if onset else None)
+        page.write(html.head(f"Seizure report: {title or facts['file']}"))
+        page.write(html.aside("This EEG is simulated.") * facts["simulated"])
+        page.write(html.heading(2, "Summary") + html.table([], rows))
+        analyses: dict[str, Any] = {}
+        for section in SECTIONS:
+            page.write(
+                html.heading(2, section.title) + html.aside(section.source) * bool(section.source)
+            )
+            for analysis in section.analyses:
+                steps.begin(analysis.weight)
+                page.writelines(_run(analysis, case, analyses))
+        page.write(html.heading(2, "What was analysed") + html.table([], _method_rows(case, facts)))
+        parameters = {
+            "grid": case.grid,
+            "span": (case.start, case.end),
+            "detection": asdict(case.watch.tuning.criteria),
+        }
+        results = dict(recording=facts, summary=summary, parameters=parameters, analyses=analyses)
+        results_file.write(
+            results_text({"software": metadata.version("seizure-monitor"), **results})
+        )
+    return rows
+
+
+def _run(analysis: Analysis, case: Case, results: dict[str, Any]) -> Iterator[str]:
+    yield html.heading(3, analysis.title)
+    try:
+        if not len(case.channels):
+            raise UnsupportedError("No channel has a signal.")
+        finding = analysis.run(case)
+        picture = html.as_data_url(finding.figure)
+    except UnsupportedError as error:
+        results[analysis.key] = {"status": "unsupported", "reason": str(error)}
+        yield html.aside(f"Not available. {error}")
+        return
+    except Exception as error:  # One odd signal must not cost the other analyses.
+        _log.exception("The analysis %s failed", analysis.key)
+        results[analysis.key] = {"status": "failed", "reason": repr(error)}
+        yield html.aside(f"This analysis failed, which is a fault of the software: {error!r}")
+        return
+    results[analysis.key] = {"status": "done", **finding.values}
+    yield from map(html.paragraph, finding.lines)
+    yield html.figure(analysis.title, picture, f"How to read it: {analysis.how_to_read}")
+    if finding.table:
+        yield html.table(finding.table[0], finding.table[1:])
+
+
+def _describe(case: Case, path: Path, recording: Recording, subject: str | None) -> dict[str, Any]:
+    return {
+        "file": printable(path.name),
+        "subject": printable(subject or named_subject(path) or path.stem),
+        "start": recording.start and recording.start.isoformat(),
+        "simulated": any(note.text == "Simulated EEG" for note in recording.annotations()),
+        "modality": "intracranial" if case.intracranial else "scalp",
+        "sfreq": case.sfreq,
+        "highest_frequency": case.top,
+        "mains": case.watch.mains,
+        "microvolts": case.watch.microvolts,
+        "common_average": case.watch.averaging,
+        "channels": case.channels.names,
+        "left_out": case.left_out,
+    }
+
+
+def _method_rows(case: Case, facts: dict[str, Any]) -> list[list[str]]:
+    mains = f"{facts['mains']:g} Hz and its harmonics notched" if facts["mains"] else "none found"
+    left_out = [f"{name} ({why})" for name, why in case.left_out.items()]
+    average = ", against their common average" * facts["common_average"]
+    return [
+        ["File", facts["file"]],
+        ["Time", f"{case.start}–{case.end:.0f} s of the recording"],
+        ["Channels", f"{len(case.channels)} {facts['modality']}{average}"],
+        ["Left out", listed(left_out, 40) or "None"],
+        ["Signal", f"{case.sfreq:g} Hz, used up to {case.top:.0f} Hz; mains: {mains}"],
+        ["Grid", f"{case.grid.name}; {RESULTS} has every parameter and figure"],
+    ]

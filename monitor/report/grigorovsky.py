@@ -1,0 +1,249 @@
+"""Postictal coupling, the ictal dynamics and the network."""
+
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from detectors.biomarkers import UnsupportedError, dynamics, postictal
+from detectors.biomarkers.adaptive import adaptive_dtf
+from detectors.biomarkers.autoregression import independent_channels
+from detectors.biomarkers.dynamics import dominant_phase, fit_beta
+from detectors.biomarkers.filter_bank import WAVELET_TOP
+from detectors.biomarkers.graphs import closeness
+from detectors.biomarkers.localisation import rank_channels
+from detectors.biomarkers.postictal import MARKER_AMPLITUDES, MARKER_PHASES, PHASES
+from detectors.biomarkers.segments import Span, check_length
+from monitor.report import hmm_states, plots
+from monitor.report.case import Case
+from monitor.report.findings import Analysis, Finding, Section, listed, p_text, part
+from monitor.report.grids import steps
+from monitor.report.overview import first_channels, suppression_seconds
+
+_BASELINE_APART = 60
+# The last discharges must not reach into the postictal span.
+_SETTLING = 2
+_SHORTEST, _USUAL = 10, 30
+_SURROGATES = 200
+# It carries the coupled bands, and a Kalman filter's cost grows with the rate.
+_DTF_RATE = 250
+_DTF = {"order": 8, "update": 1e-3}
+
+
+def _amplitudes(case: Case) -> tuple[float, ...]:
+    case.require_frequency(MARKER_AMPLITUDES[-1])
+    return steps(30, min(case.grid.wavelet_top, case.top, case.sfreq / 2 / WAVELET_TOP), 1)
+
+
+def _postictal_span(case: Case) -> Span:
+    """The suppression, within limits, or else the first half minute."""
+    start, length = case.offset + _SETTLING, float(_USUAL)
+    if spell := case.watch.suppression:
+        start, length = max(start, spell.onset), min(max(spell.duration, _SHORTEST), _USUAL)
+    length = min(length, case.end - start)
+    if length < _SHORTEST:
+        raise UnsupportedError(f"It needs {_SHORTEST + _SETTLING} s of signal after the seizure.")
+    return start, start + length
+
+
+def _baseline_span(case: Case, length: float, apart: float) -> Span:
+    if case.onset < apart + length:
+        raise UnsupportedError(
+            f"It needs a baseline of {length:.0f} s, {apart:.0f} s before the onset."
+        )
+    return case.onset - apart - length, case.onset - apart
+
+
+def _postictal_coupling(case: Case) -> Finding:
+    start, end = _postictal_span(case)
+    length = max(_SHORTEST, min(end - start, case.onset - _BASELINE_APART))
+    spans = {
+        "baseline": _baseline_span(case, length, _BASELINE_APART),
+        "postictal": (start, start + length),
+    }
+    amplitudes, maps, markers = _amplitudes(case), {}, {}
+    for name, span in spans.items():
+        window = case.reader.window(case.channels, *span, margin=8)
+        data, sfreq = window.data, case.sfreq
+        maps[name] = postictal.global_pac(data, sfreq, amplitudes=amplitudes, span=window.span)
+        mi, p = postictal.marker_test(data, sfreq, span=window.span, n_surrogates=_SURROGATES)
+        markers[name] = {"mi": mi, "p": p}
+        case.progress(len(maps) / len(spans))
+    area = postictal.area_of_coupling(*maps.values())
+    bins = {name: postictal.binned(pac, PHASES, amplitudes) for name, pac in maps.items()}
+    change = bins["postictal"] - bins["baseline"]
+
+    figure, axes = plots.panels(1, 3, sharey=True)
+    for (name, pac), one in zip(maps.items(), axes, strict=False):
+        image = plots.heat(
+            one, PHASES, amplitudes, pac.T, vmin=0, vmax=plots.greatest(*maps.values())
+        )
+        if (pac > area.threshold).any():
+            one.contour(PHASES, amplitudes, pac.T, [area.threshold], colors="tab:red", linewidths=1)
+        one.set_title(f"{name.capitalize()}: area of {getattr(area, name)} cells")
+    figure.colorbar(image, ax=axes[:2], label="Global modulation index")
+    x, y = 0.75 + 0.5 * np.arange(change.shape[0]), 35 + 10 * np.arange(change.shape[1])
+    reach = plots.greatest(np.abs(change))
+    figure.colorbar(plots.heat(axes[2], x, y, change.T, vmin=-reach, vmax=reach, cmap="RdBu_r"))
+    axes[2].set(title="Postictal less baseline, binned", ylim=(29.5, amplitudes[-1] + 0.5))
+    for one, colour in zip(axes, "wwk", strict=True):
+        one.plot([0.5, 1.5, 1.5], [50, 50, 30], color=colour, linestyle=":")
+    plots.comodulogram_axes(axes)
+    before, after = markers.values()
+    lines = [
+        f"The marker (0.5–1.5 Hz with 30–50 Hz) is {after['mi']:.2g} after the seizure "
+        f"({p_text(after['p'])} against time shifts) and {before['mi']:.2g} in the baseline "
+        f"({p_text(before['p'])}), over {length:.0f} s each."
+    ]
+    parameters = dict(
+        phases=PHASES, amplitudes=amplitudes, spans=spans, surrogates=_SURROGATES, seed=0
+    )
+    values = dict(parameters=parameters, global_pac=maps, binned=bins, area=area, marker=markers)
+    return Finding(values, figure, lines)
+
+
+def _dynamics(case: Case) -> Finding:
+    check_length(case.duration, 2 * dynamics.WINDOW)
+    if not (first := first_channels(case)):
+        raise UnsupportedError("No channel stands out at the onset.")
+    channel, amplitudes = case.channels.only(first[0]), _amplitudes(case)
+    pieces = []
+    for start in np.arange(case.onset, case.offset - dynamics.WINDOW + 1e-6, 60).tolist():
+        window = case.reader.window(channel, start, min(start + 60, case.offset), margin=8)
+        centres, [found] = dominant_phase(
+            window.data, case.sfreq, amplitudes=amplitudes, span=window.span
+        )
+        pieces.append([window.start + centres - case.onset, found])
+    times, track = np.hstack(pieces)
+
+    figure, axes = plots.panels(height=2.6)
+    axes.plot(times, track, "ko-", linewidth=0.6, markersize=4, label=channel.names[0])
+
+    def fit() -> tuple[Any, str]:
+        found = fit_beta(
+            times, track, duration=case.duration, suppression=suppression_seconds(case)
+        )
+        smooth = np.linspace(0, case.duration, 200)
+        axes.plot(smooth, found.curve(smooth), label="H·β·t·exp(−β·t)")
+        return (
+            found,
+            f"β = {found.beta:.3g}/s, 1/β = {1 / found.beta:.1f} s, R² = {found.r_squared:.2f}.",
+        )
+
+    lines: list[str] = []
+    values = {
+        "parameters": dict(phases=PHASES, amplitudes=amplitudes, window=dynamics.WINDOW),
+        "channel": channel.names[0],
+        "times": times + case.onset,
+        "frequency": track,
+        "fit": part("β", lines, fit),
+    }
+    axes.set(
+        xlabel="Seconds from onset",
+        ylabel="Phase frequency (Hz)",
+        xlim=(0, case.duration),
+        ylim=(0, 5.3),
+    )
+    axes.set_title(f"{channel.names[0]}, the first channel")
+    return Finding(values, figure, lines)
+
+
+def _network(case: Case) -> Finding:
+    if len(case.bipolar) < 3:
+        raise UnsupportedError(f"It needs 3 bipolar channels, and has {len(case.bipolar)}.")
+    case.require_frequency(MARKER_AMPLITUDES[-1])
+    rate = min(case.sfreq, _DTF_RATE, 2 * case.top)
+    warm_up = 1.5 / _DTF["update"] / rate
+    length = min(max(case.duration, _SHORTEST), 20)
+    middle = (case.onset + case.offset - min(length, case.duration)) / 2
+    apart = max(_SHORTEST, min(_BASELINE_APART, case.onset - length - warm_up))
+    spans = {
+        "baseline": _baseline_span(case, length, apart),
+        "seizure": (middle, middle + min(length, case.duration)),
+    }
+    lines: list[str] = []
+    try:
+        start, end = _postictal_span(case)
+        # The filter must have forgotten the seizure.
+        start = max(start, min(case.offset + warm_up, end - _SHORTEST))
+        spans["postictal"] = start, min(end, start + length)
+    except UnsupportedError as error:
+        lines.append(f"Postictal: not available. {error}")
+
+    channels = case.bipolar
+    for span in spans.values():
+        channels = channels.only(
+            *independent_channels(case.reader.window(channels, *span, margin=0).data)
+        )
+        if len(channels) < 3:
+            raise UnsupportedError(
+                f"It needs 3 independent bipolar channels, and has {len(channels)}."
+            )
+    centrality, bands = {}, [MARKER_PHASES[::2], MARKER_AMPLITUDES[::4]]
+    if case.grid.name == "papers":
+        bands = [MARKER_PHASES, MARKER_AMPLITUDES]
+    for name, span in spans.items():
+        window = case.reader.window(channels, *span, margin=warm_up)
+        data = window.data[:, : round(window.span[1] * case.sfreq)]
+        n_times = round(data.shape[1] * rate / case.sfreq)
+        slower = signal.resample(signal.detrend(data), n_times, axis=1)
+        options: dict[str, Any] = dict(
+            bands=bands, hop=min(case.grid.dtf_hop, span[1] - span[0]), **_DTF
+        )
+        _, flows = adaptive_dtf(slower, rate, span=(window.span[0], n_times / rate), **options)
+        centrality[name] = np.median([closeness(flow.T) for flow in flows], axis=0)
+        case.progress(len(centrality) / len(spans))
+    relative = {name: v / np.median(centrality["baseline"]) for name, v in centrality.items()}
+
+    figure, axes = plots.panels()
+    for (name, values), marker in zip(relative.items(), "o^s", strict=False):
+        axes.plot(values, marker, markersize=4, label=name)
+        hubs = listed([channels.names[c] for c in rank_channels(values)[:3]])
+        lines.append(
+            f"{name.capitalize()}: median {np.median(values):.2f}; the most central are {hubs}."
+        )
+    plots.name_columns(axes, channels.names)
+    axes.axhline(1, color="grey", linestyle=":")
+    axes.set(ylabel="Closeness over the baseline's median", ylim=(0, None))
+    figure.legend(loc="outside right upper")
+    parameters = dict(
+        spans=spans, sfreq=rate, frequencies=bands, hop=case.grid.dtf_hop, step=10, **_DTF
+    )
+    return Finding(
+        dict(parameters=parameters, channels=channels.names, closeness=relative), figure, lines
+    )
+
+
+SECTION = Section(
+    "Postictal suppression",
+    "Research measures, from Grigorovsky et al. 2020: 25 seizures of 11 patients, and one patient "
+    "who died of SUDEP. They have no validated cut-off, and say nothing of this patient's risk.",
+    [
+        Analysis(
+            "postictal_coupling",
+            "Delta–gamma coupling, baseline against postictal",
+            _postictal_coupling,
+            "The median over channels of wavelet coupling. The red line bounds the area within 3 "
+            "dB of the postictal maximum. In the paper, suppression raised it inside the dotted "
+            "box.",
+            5,
+        ),
+        hmm_states.ANALYSIS,
+        Analysis(
+            "dynamics",
+            "The coupling's phase frequency in the seizure",
+            _dynamics,
+            "Each dot is the slow frequency with the strongest coupling in 4 s. Where it rose and "
+            "then decayed, the paper found that 1/β tracked the length of the suppression.",
+            0.5,
+        ),
+        Analysis(
+            "network",
+            "Closeness in the directed network",
+            _network,
+            "A high channel drives the others at 0.5–1.5 and 30–50 Hz, by the adaptive directed "
+            "transfer function. In the paper the network stayed active during suppression.",
+            4,
+        ),
+    ],
+)

@@ -1,0 +1,93 @@
+"""The smoothed states of Grigorovsky's hidden Markov model."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from detectors.biomarkers import UnsupportedError
+from detectors.biomarkers.states import durations, fit_gamma, likeliest, smooth, state_shares
+from detectors.hmm import ICTAL, STATES, SUPPRESSION
+from monitor.report import plots
+from monitor.report.case import Case
+from monitor.report.findings import Analysis, Finding, part
+
+_COLOURS = ("#f0c75e", "#b2182b", "#2166ac", "#ffffff")
+# Runs further than this many seconds from the seizure are not its own.
+_NEAR = 30
+
+
+def _states(case: Case) -> Finding:
+    tuning = case.watch.tuning
+    states = likeliest(smooth(case.watch.observations[:, case.derivations], tuning.model))
+    if (states < 0).all():
+        raise UnsupportedError("The model needs 31 s of signal to learn a baseline.")
+    postictal = tuning.criteria.postictal_seconds
+    shares = state_shares(
+        states, onset=case.onset - case.start, offset=case.offset - case.start, postictal=postictal
+    )
+    times = case.start + np.arange(states.shape[1]) + 0.5
+    figure, axes = plots.panels(height=plots.height_for(case.channels.names))
+    known = np.where(states < 0, np.nan, states)
+    colours = ListedColormap(_COLOURS)
+    plots.heat(
+        axes, times - case.onset, range(len(states)), known, vmin=-0.5, vmax=3.5, cmap=colours
+    )
+    plots.name_rows(axes, case.channels.names)
+    plots.mark_seizure(axes, case)
+    names = [*(f"S{n + 1} {state}" for n, state in enumerate(STATES)), "not evaluated"]
+    key = [
+        Patch(facecolor=colour, edgecolor="k", label=name)
+        for colour, name in zip((*_COLOURS, "0.85"), names, strict=True)
+    ]
+    figure.legend(handles=key, loc="outside right upper")
+
+    lines = [
+        f"Suppression-like state (S3) outside the postictal period: "
+        f"{_share(shares.suppression_outside_postictal)}. Within it: "
+        f"{_share(shares.suppression_postictal)}. Ictal state (S2) in the seizure: "
+        f"{_share(shares.ictal_in_seizure)}."
+    ]
+    values: dict[str, Any] = {
+        "parameters": {"model": tuning.model.to_dict(), "postictal_seconds": postictal},
+        "shares": shares,
+        "times": times,
+        "states": states,
+        "durations": {},
+        "gamma_fits": {},
+    }
+    onset, offset = int(case.onset) - case.start, int(case.offset) - case.start
+    around = {
+        ICTAL: slice(max(0, onset - _NEAR), offset + _NEAR),
+        SUPPRESSION: slice(max(0, offset - _NEAR), None),
+    }
+    for state, seconds in around.items():
+        runs = [durations(row[seconds], state) for row in states]
+        values["durations"][STATES[state]] = runs
+        longest = [max(lengths) for lengths in runs if lengths]
+        title = f"S{state + 1} begins and ends on {len(longest)} channels"
+        if longest:
+            title += f", and its longest runs have a median of {np.median(longest):g} s"
+        fit = part(f"{title}. Gamma fit", lines, partial(_gamma, longest))
+        values["gamma_fits"][STATES[state]] = fit
+    return Finding(values, figure, lines)
+
+
+def _share(share: float) -> str:
+    return "not evaluated" if np.isnan(share) else f"{share:.1%}"
+
+
+def _gamma(seconds: list[int]) -> tuple[Any, str]:
+    fit = fit_gamma(seconds)
+    return fit, f"shape {fit.shape:.3g}, over channels. The paper's shapes are over seizures."
+
+
+ANALYSIS = Analysis(
+    "states",
+    "States of the hidden Markov model",
+    _states,
+    "Each channel's likeliest state, given the whole record. In the paper's SUDEP case, S3 "
+    "appeared outside the postictal period and S2 was nearly absent.",
+)

@@ -1,0 +1,175 @@
+"""TE_global and effective inflow."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from detectors.arrays import Floats
+from detectors.biomarkers import UnsupportedError
+from detectors.biomarkers.inflow import BANDS, Inflow, effective_inflow, teager_global
+from detectors.biomarkers.localisation import rank_channels
+from monitor.report import plots
+from monitor.report.case import Case
+from monitor.report.findings import Analysis, Finding, Section, band_text, figure_text, listed
+from monitor.report.reader import Window
+
+_TE_WINDOW = 2
+_ORDER = 7
+
+
+@dataclass(frozen=True)
+class _Tiles:
+    """Windows of one length, on a grid through the onset."""
+
+    length: float
+    starts: Floats
+
+    @classmethod
+    def of(cls, case: Case) -> "_Tiles":
+        length = min(60, max(case.grid.shortest_inflow, int(case.duration)))
+        first = case.onset - (case.onset - case.start) // length * length
+        starts = np.arange(first, case.end - length + 0.01, length)
+        starts = starts[[case.reader.has(start, start + length) for start in starts]]
+        if not starts.size:
+            raise UnsupportedError(f"It needs {length:g} s of unbroken signal.")
+        return cls(length, starts)
+
+    def read(self, case: Case, start: float) -> Window:
+        """As recorded: an average reference is singular, and a notch takes orders of the model."""
+        electrodes = replace(case.electrodes, notched=False)
+        return case.reader.window(electrodes, start, start + self.length, margin=0)
+
+
+def _teager(case: Case) -> Finding:
+    times, energy = [], []
+    for window in case.pieces(case.electrodes, margin=_TE_WINDOW):
+        values = teager_global(window.data, case.sfreq, window=_TE_WINDOW)
+        centres = _TE_WINDOW * (np.arange(len(values)) + 0.5)
+        inside = (centres >= window.span[0]) & (centres < window.span[1])
+        times += [*window.start + centres[inside]]
+        energy += [*values[inside]]
+    periods = case.period_of(np.array(times))
+    medians = {p: float(np.median(np.array(energy)[m])) for p, m in periods.items() if m.any()}
+    if not medians.get("before"):
+        raise UnsupportedError("It needs a signal before the seizure.")
+    ratios = {period: median / medians["before"] for period, median in medians.items()}
+
+    figure, axes = plots.panels(height=2.4)
+    axes.semilogy(np.array(times) - case.onset, np.array(energy) / medians["before"], "k.")
+    axes.yaxis.set_major_formatter("×{x:g}")
+    axes.yaxis.set_minor_formatter("")
+    axes.axhline(1, color="grey", linestyle=":")
+    axes.set(ylabel="TE_global", ylim=(min(0.5, axes.get_ylim()[0]), max(12, axes.get_ylim()[1])))
+    plots.mark_seizure(axes, case)
+    after = f", and {ratios['after']:.2g} times after it" if "after" in ratios else ""
+    lines = [
+        f"Its median is {figure_text(ratios.get('during'))} times the earlier level during the "
+        f"seizure{after}."
+    ]
+    parameters = {"band": (5, 15), "window": _TE_WINDOW, "unit": "signal² · sfreq²"}
+    results = dict(parameters=parameters, times=times, teager_global=energy, against_before=ratios)
+    return Finding(results, figure, lines)
+
+
+def _inflow(case: Case) -> Finding:
+    tiles, names = _Tiles.of(case), case.electrodes.names
+    case.require_frequency(BANDS["low"][1] - 5)
+    bands = {name: band for name, band in BANDS.items() if band[1] - 5 <= case.top}
+    found: dict[float, dict[str, Inflow]] = {}
+    refusal = None
+    for start in tiles.starts.tolist():
+        try:
+            data = tiles.read(case, start).data
+            found[start + tiles.length / 2] = effective_inflow(
+                data, case.sfreq, order=_ORDER, bands=bands
+            )
+        except UnsupportedError as error:
+            refusal = error
+        case.progress((start - case.start) / (case.end - case.start))
+    if not found:
+        raise refusal or UnsupportedError("It has no window.")
+    centres = np.array([*found])
+    by_band = {band: [window[band] for window in found.values()] for band in found[centres[0]]}
+
+    height = plots.height_for(names)
+    figure, grid = plots.panels(
+        2,
+        len(by_band),
+        height=height + 1.8,
+        squeeze=False,
+        sharey="row",
+        height_ratios=[1.5, height],
+    )
+    columns = np.arange(centres[0], centres[-1] + 1, tiles.length)
+    table = [["Band", "Period", "Mean", "SD over sites", "Greatest inflow"]]
+    for (band, inflows), (top, bottom) in zip(by_band.items(), grid.T, strict=True):
+        means, sds = np.transpose([(inflow.mean, inflow.sd) for inflow in inflows])
+        top.errorbar(centres - case.onset, means, sds, fmt="ko", capsize=3)
+        top.set_title(band_text(bands[band]))
+        sites = np.full((len(names), len(columns)), np.nan)
+        sites[:, ((centres - centres[0]) / tiles.length).round().astype(int)] = np.transpose(
+            [inflow.normalised for inflow in inflows]
+        )
+        edges = np.append(columns, columns[-1] + tiles.length) - tiles.length / 2 - case.onset
+        bottom.set_facecolor("0.85")
+        image = bottom.pcolormesh(
+            edges, np.arange(len(names) + 1) - 0.5, sites, vmin=0.5, vmax=1.5, cmap="RdBu_r"
+        )
+        plots.mark_seizure(top, case, label=False)
+        plots.mark_seizure(bottom, case)
+        for period, within in case.period_of(centres).items():
+            if within.any():
+                chosen = np.ma.masked_invalid([inflow.tei for inflow in inflows])[within]
+                mean = Inflow(chosen.mean(axis=0).filled(np.nan))
+                sinks = listed([names[site] for site in rank_channels(mean.tei)[:3]])
+                table.append(
+                    [band_text(bands[band]), period, f"{mean.mean:.3g}", f"{mean.sd:.2g}", sinks]
+                )
+    grid[0, 0].set(ylabel="Inflow: mean ± SD", ylim=(0, None))
+    plots.name_rows(grid[1, 0], names)
+    figure.colorbar(image, ax=grid[1], label="A site's inflow over the mean", extend="both")
+    lines = [f"Windows of {tiles.length:g} s, as recorded, without a common average."]
+    lines += [
+        f"{band_text(band)}: not available. The recording has up to {case.top:.0f} Hz."
+        for name, band in BANDS.items()
+        if name not in by_band
+    ]
+    values: dict[str, Any] = {
+        "parameters": {"order": _ORDER, "window": tiles.length, "bands": bands, "step": 1},
+        "sites": names,
+        "times": centres,
+        "bands": {
+            band: {
+                key: [getattr(inflow, key) for inflow in inflows]
+                for key in ("mean", "sd", "tei", "normalised", "rank")
+            }
+            for band, inflows in by_band.items()
+        },
+    }
+    return Finding(values, figure, lines, table)
+
+
+SECTION = Section(
+    "Status epilepticus",
+    "Research measures, from Hutson et al. 2018: one patient, followed over 24 h. The minutes "
+    "around one seizure cannot show its trends, and say nothing of this patient's risk.",
+    [
+        Analysis(
+            "teager_global",
+            "Teager energy over all electrodes",
+            _teager,
+            "Energy at 5–15 Hz against its level before the seizure. In the paper it stayed high "
+            "through status epilepticus, and fell when treatment worked.",
+        ),
+        Analysis(
+            "inflow",
+            "Effective inflow",
+            _inflow,
+            "How much each site is driven by the others (generalised partial directed coherence). "
+            "Red sites receive most. In the paper the mean fell for hours before status "
+            "epilepticus.",
+            2,
+        ),
+    ],
+)

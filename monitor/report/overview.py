@@ -1,0 +1,175 @@
+"""The plain summary, and the EEG."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from detectors.arrays import Floats, Indices
+from detectors.biomarkers import UnsupportedError
+from detectors.biomarkers.localisation import rank_channels
+from monitor.report import plots
+from monitor.report.case import Case
+from monitor.report.findings import Analysis, Finding, Section, listed
+
+# Channels whose evidence began this soon after the earliest are first too.
+_TOGETHER = 2.0
+_FIRST_SECONDS = 15
+_MOST_TRACES = 24
+_COLUMNS = 1000
+
+
+def first_channels(case: Case) -> list[int]:
+    """Indices of `case.channels`. Without an alarm, those whose energy rose most, if fourfold."""
+    names = case.channels.names
+    began = case.watch.alarm.channel_onsets if case.watch.alarm else {}
+    if began := {name: time for name, time in began.items() if name in names}:
+        earliest = min(began.values())
+        return [names.index(name) for name, time in began.items() if time <= earliest + _TOGETHER]
+    rise = _rise(case, _FIRST_SECONDS)
+    return [channel for channel in rank_channels(rise)[:4].tolist() if rise[channel] > math.log(4)]
+
+
+def _rise(case: Case, seconds: float) -> Floats:
+    first = int(case.onset) - case.start
+    ratios = case.watch.log_teager_ratio[case.derivations, first : first + math.ceil(seconds)]
+    rise: Floats = np.ma.masked_invalid(ratios).mean(axis=1).filled(np.nan)
+    return rise
+
+
+def suppression_seconds(case: Case) -> float | None:
+    """None if the time after the seizure was not seen."""
+    if spell := case.watch.suppression:
+        return spell.duration
+    return 0 if case.watch.saw_the_time_after else None
+
+
+def summary(case: Case) -> dict[str, Any]:
+    first, watch = first_channels(case), case.watch
+    sides = [name for name in ("left", "right") if getattr(case, name)[first].any()]
+    suppression: dict[str, Any] = {"seconds": suppression_seconds(case), "extent": None}
+    if spell := watch.suppression:
+        low = watch.suppressed_channels(spell)[case.derivations]
+        suppression |= {
+            "extent": spell.extent,
+            "onset": spell.onset,
+            "goes_on": watch.suppression_goes_on,
+            "channels": [case.channels.names[channel] for channel in np.flatnonzero(low)],
+        }
+    return {
+        "onset": case.onset,
+        "offset": case.offset,
+        "duration": case.duration,
+        "source": case.seizure.source,
+        "ends_with_recording": case.offset >= case.reader.end - 1,
+        "alarm": watch.alarm and watch.alarm.time,
+        "first_channels": [case.channels.names[channel] for channel in first],
+        "side": "both" if len(sides) == 2 else next(iter(sides), None),
+        "suppression": suppression,
+    }
+
+
+def _traces(case: Case) -> Finding:
+    if not len(case.channels):
+        raise UnsupportedError("No channel has a signal.")
+    strongest = np.argsort(-np.nan_to_num(_rise(case, case.duration)), kind="stable").tolist()
+    shown: Indices = np.sort([*dict.fromkeys(first_channels(case)[:8] + strongest)][:_MOST_TRACES])
+    channels = case.channels.only(*shown)
+    height = 1.3 + 0.2 * max(len(shown), 6)
+    figure, (whole, page) = plots.panels(2, height=2 * height)
+    high = min(70, 0.45 * case.sfreq)
+    sos = signal.butter(2, (0.5, high), "bandpass", fs=case.sfreq, output="sos")
+    start, end = max(case.start, case.onset - 5), min(case.end, case.onset + 15)
+    step = max(1, int((case.end - case.start) * case.sfreq / _COLUMNS))
+    envelopes, pages = [], []
+    for window in case.pieces(channels, margin=2):
+        times = window.start + np.arange(window.data.shape[1]) / case.sfreq
+        kept = slice(*(round(edge * case.sfreq) for edge in window.span))
+        times, eeg = times[kept], signal.sosfiltfilt(sos, window.data)[:, kept]
+        columns = np.arange(0, len(times), step)
+        extremes = [reduce.reduceat(eeg, columns, axis=1) for reduce in (np.minimum, np.maximum)]
+        envelopes.append((times[columns], np.stack(extremes)))
+        if (on_page := (times >= start) & (times <= end)).any():
+            pages.append((times[on_page], eeg[:, on_page]))
+    if not pages:
+        raise UnsupportedError("The recording has no signal at the onset.")
+
+    unit = "µV" if case.watch.microvolts else "(unit not confirmed)"
+    rows = np.arange(len(shown))[:, None]
+    for axes, pieces, title in (
+        (whole, envelopes, "The whole seizure"),
+        (page, pages, "Its onset"),
+    ):
+        typical = np.quantile(np.abs(np.concatenate([eeg.ravel() for _, eeg in pieces])), 0.97)
+        spacing = float(f"{(2 if axes is whole else 2.5) * typical:.1g}") or 1.0
+        for times, eeg in pieces:
+            traces = np.clip(eeg / spacing, -2, 2) + rows
+            if axes is page:
+                axes.plot(times - case.onset, traces.T, "k", linewidth=0.45)
+                continue
+            for low, top in zip(*traces, strict=True):
+                axes.fill_between(times - case.onset, low, top, color="k", linewidth=0.3)
+        plots.name_rows(axes, channels.names)
+        plots.mark_seizure(axes, case)
+        axes.set_ylim(len(shown), -1)
+        axes.set_title(title, loc="left")
+        axes.set_title(f"{spacing:g} {unit} between rows", loc="right")
+    page.set_xlim(start - case.onset, end - case.onset)
+    hidden = len(case.channels) - len(shown)
+    lines = [f"The {hidden} channels with the least ictal energy are not shown."] * (hidden > 0)
+    return Finding({"parameters": {"band": (0.5, high)}, "channels": channels.names}, figure, lines)
+
+
+def summary_rows(facts: dict[str, Any], clock: str | None) -> list[list[str]]:
+    """`clock` is the time of day at the onset."""
+    onset, suppression = facts["onset"], facts["suppression"]
+    when = f"{clock}, " if clock else ""
+    first = listed(facts["first_channels"]) or "None stands out"
+    alarm = "None"
+    if facts["alarm"] is not None:
+        alarm = f"{facts['alarm'] - onset:.0f} s after the onset"
+    elif facts["first_channels"]:
+        first += " (by energy alone)"
+    side = {"both": "Both sides", None: "Not known"}.get(facts["side"])
+    cut_off = " or more: the recording ends with it" * facts["ends_with_recording"]
+    return [
+        ["Onset", f"{when}{onset:.1f} s into the recording, from {facts['source']}"],
+        ["Duration", f"{facts['duration']:.0f} s{cut_off}"],
+        ["First channels", first],
+        ["Side", side or f"{facts['side'].capitalize()}, by the first channels"],
+        ["Suppression", _suppression_text(suppression, facts["offset"])],
+        ["Monitor's alarm", alarm],
+    ]
+
+
+def _suppression_text(facts: dict[str, Any], offset: float) -> str:
+    if facts["seconds"] is None:
+        return "Not known: it needs a baseline, and 10 s of signal after the seizure"
+    if not facts["extent"]:
+        return "None found"
+    where = (
+        f" ({listed(facts['channels'])})"
+        if facts["extent"] == "partial" and facts["channels"]
+        else ""
+    )
+    return (
+        f"{facts['extent'].capitalize()}{where}, for {facts['seconds']:.0f} s"
+        f"{' or more' * facts['goes_on']}, from {max(0, facts['onset'] - offset):.0f} s after the "
+        "end"
+    )
+
+
+SECTION = Section(
+    "EEG",
+    "",
+    [
+        Analysis(
+            "eeg",
+            "The seizure and its onset",
+            _traces,
+            "Negative is up. The montage is the monitor's, from 0.5 to 70 Hz with the mains "
+            "notched.",
+        )
+    ],
+)

@@ -1,0 +1,66 @@
+"""Which seizure a report is about."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor.errors import InputError
+from monitor.events import AlarmRaised
+from monitor.replay import Replay
+from monitor.settings import BedSettings
+from monitor.sources.recording import Recording, span
+from monitor.validation.labels import read_labels
+
+
+@dataclass(frozen=True)
+class Detected:
+    time: float
+    # Channel: when its evidence began, earliest first.
+    channel_onsets: dict[str, float]
+
+    @classmethod
+    def by(cls, alarm: AlarmRaised) -> "Detected":
+        return cls(alarm.time, alarm.channel_onsets or {})
+
+
+@dataclass(frozen=True)
+class Seizure:
+    """Times are in seconds from the recording's first sample."""
+
+    onset: float
+    offset: float
+    # Who says so, as in "from the labels".
+    source: str
+    # None leaves it to a replay to find the alarm.
+    alarm: Detected | None = None
+
+
+def given_seizure(recording: Recording, onset: float | None, offset: float | None) -> Seizure:
+    if onset is None or offset is None:
+        raise InputError("give both --onset and --offset, or neither")
+    end = span(recording)
+    # `info` shows the length rounded.
+    if not (math.isfinite(offset) and 0 <= onset < min(offset, end) and offset <= end + 1):
+        raise InputError(f"give an --onset and a later --offset, between 0 and {end:g} s")
+    return Seizure(onset, min(offset, end), "the command line")
+
+
+def labelled_seizures(path: Path, recording: Recording) -> list[Seizure] | None:
+    """None if it has no labels."""
+    labels = read_labels(path, recording)
+    if labels is None:
+        return None
+    return [Seizure(*times, f"the {labels.origin}") for times in labels.seizures]
+
+
+def detected_seizures(
+    path: Path, settings: BedSettings, progress: Callable[[float], None]
+) -> list[Seizure]:
+    """`progress` is told the seconds replayed."""
+    replay = Replay(path, settings, observe=lambda assessment: progress(assessment.time))
+    alarms = [e for e in replay if isinstance(e, AlarmRaised) and e.kind == "seizure"]
+    return [
+        Seizure(found.onset, max(found.offset, found.onset + 1), "the monitor", Detected.by(alarm))
+        for found, alarm in zip(replay.detections, alarms, strict=True)
+    ]

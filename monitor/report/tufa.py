@@ -1,0 +1,178 @@
+"""The delta–HFO network."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from detectors.arrays import Band, Floats
+from detectors.biomarkers import UnsupportedError
+from detectors.biomarkers.coherence import (
+    DELTA,
+    HFO,
+    directed_graph,
+    global_coherence,
+    phase_coherence,
+)
+from detectors.biomarkers.filter_bank import WAVELET_TOP
+from detectors.biomarkers.graphs import clustering, global_efficiency
+from monitor.report import plots
+from monitor.report.case import Case
+from monitor.report.findings import Analysis, Finding, Section, band_text, figure_text
+
+MEASURES = {
+    "delta_coherence": "Global coherence, delta",
+    "hfo_coherence": "Global coherence, HFO",
+    "clustering": "Clustering",
+    "efficiency": "Global efficiency",
+}
+
+_MARGIN = 16
+
+
+@dataclass(frozen=True)
+class _Network:
+    bands: dict[str, Band]
+    # Why there is no HFO band.
+    lack: UnsupportedError | None
+    times: Floats
+    # Each of MEASURES for each second, and each kind of matrix averaged over the seizure.
+    measures: dict[str, Floats]
+    ictal: dict[str, Floats]
+
+
+def _network(case: Case) -> _Network:
+    n = len(case.electrodes)
+    if n < 2:
+        raise UnsupportedError("It needs 2 electrodes.")
+    bands, lack = {"delta": DELTA, "hfo": HFO}, None
+    try:
+        case.require_frequency(HFO[1])
+        if HFO[1] * WAVELET_TOP > case.sfreq / 2:
+            raise UnsupportedError(
+                f"Its wavelets need a rate of {2 * HFO[1] * WAVELET_TOP:.0f} Hz."
+            )
+    except UnsupportedError as error:
+        bands, lack = {"delta": DELTA}, error
+    times = case.start + np.arange(int(case.end - case.start)) + 0.5
+    during = case.period_of(times)["during"]
+    measures = {name: np.full(len(times), np.nan) for name in MEASURES}
+    totals: dict[str, Any] = {}
+    n_ictal = 0
+    for window in case.pieces(case.electrodes, margin=_MARGIN):
+        matrices = {
+            name: phase_coherence(window.data, case.sfreq, band, span=window.span)
+            for name, band in bands.items()
+        }
+        # A graph with fewer nodes would not be comparable.
+        if np.isnan(matrices["delta"]).any():
+            continue
+        first = round(window.start + window.span[0] - case.start)
+        seconds = slice(first, first + len(matrices["delta"]))
+        for name in bands:
+            measures[f"{name}_coherence"][seconds] = global_coherence(matrices[name])
+        if not lack:
+            graphs = matrices["directed"] = directed_graph(*matrices.values())
+            measures["clustering"][seconds] = [clustering(graph).mean() for graph in graphs]
+            measures["efficiency"][seconds] = [global_efficiency(graph) for graph in graphs]
+        for name, values in matrices.items():
+            totals[name] = totals.get(name, 0) + values[during[seconds]].sum(axis=0)
+        n_ictal += during[seconds].sum()
+    if not n_ictal:
+        raise UnsupportedError("No part of the seizure has a signal on every electrode.")
+    return _Network(bands, lack, times, measures, {k: v / n_ictal for k, v in totals.items()})
+
+
+def _course(
+    case: Case, network: _Network, axes: Any, keys: list[str]
+) -> tuple[Any, list[list[str]]]:
+    """Draws those measures. Returns their values, and the table of their means."""
+    periods, values = case.period_of(network.times), {}
+    table = [["Measure", *map(str.capitalize, periods)]]
+    for key, style in zip(keys, ("k-", "C1--"), strict=False):
+        series = network.measures[key]
+        axes.plot(network.times - case.onset, series, style, linewidth=1, label=MEASURES[key])
+        known = {name: series[within & np.isfinite(series)] for name, within in periods.items()}
+        means = {name: float(part.mean()) if part.size else None for name, part in known.items()}
+        values[key] = {**means, "each_second": series}
+        table.append([MEASURES[key], *(figure_text(mean, ".3f") for mean in means.values())])
+    axes.legend(loc="best")
+    plots.mark_seizure(axes, case)
+    return {"electrodes": case.electrodes.names, "times": network.times, **values}, table
+
+
+def _matrix(case: Case, axes: Any, values: Floats, title: str, **scale: float) -> None:
+    names = case.electrodes.names
+    hollow = np.where(np.eye(len(names), dtype=bool), np.nan, values)
+    axes.figure.colorbar(plots.heat(axes, range(len(names)), range(len(names)), hollow, **scale))
+    plots.name_rows(axes, names, most=32)
+    plots.name_columns(axes, names, most=32)
+    axes.set_title(title)
+
+
+def _coherence(case: Case) -> Finding:
+    network = case.once(_network)
+    figure, axes = plots.mosaic(
+        [["delta", "hfo"], ["time", "time"]], height=7, height_ratios=[2, 1]
+    )
+    for name, band in network.bands.items():
+        _matrix(
+            case,
+            axes[name],
+            network.ictal[name],
+            f"{band_text(band)}, in the seizure",
+            vmin=0.5,
+            vmax=1,
+        )
+    axes["hfo"].set_visible(not network.lack)
+    values, table = _course(case, network, axes["time"], [f"{b}_coherence" for b in network.bands])
+    axes["time"].set(ylabel="Global coherence", ylim=(0.45, 1))
+    parameters = {"bands": network.bands, "cycles": 8, "octave_step": 0.1}
+    matrices = {name: network.ictal[name] for name in network.bands}
+    lines = [f"HFO band: not available. {network.lack}"] if network.lack else []
+    return Finding({"parameters": parameters, **values, "ictal": matrices}, figure, lines, table)
+
+
+def _directed(case: Case) -> Finding:
+    network, names = case.once(_network), case.electrodes.names
+    if network.lack:
+        raise network.lack
+    if len(names) < 3:
+        raise UnsupportedError(f"It needs 3 electrodes, and has {len(names)}.")
+    figure, axes = plots.mosaic([["graph", "time"]], height=4.6)
+    graph = network.ictal["directed"]
+    _matrix(case, axes["graph"], graph, "Edges in the seizure")
+    axes["graph"].set(ylabel="From (delta degree)", xlabel="To (HFO degree)")
+    values, table = _course(case, network, axes["time"], ["clustering", "efficiency"])
+    source, sink = (names[node] for node in divmod(int(graph.argmax()), len(names)))
+    values |= {"parameters": {"degrees_over": "n − 1"}, "ictal": graph, "strongest": (source, sink)}
+    lines = [
+        f"The strongest edge in the seizure is {source} → {sink} ({graph.max():.3f}). Every pair "
+        "is linked, so the two measures are nearly the same."
+    ]
+    return Finding(values, figure, lines, table)
+
+
+SECTION = Section(
+    "Delta–HFO network",
+    "Research measures, from Tufa et al. 2022: scalp EEG of 8 patients who died of SUDEP and 14 "
+    "others. They have no validated cut-off, and say nothing of this patient's risk.",
+    [
+        Analysis(
+            "coherence",
+            "Wavelet phase coherence",
+            _coherence,
+            "Bright pairs of electrodes keep their phase difference. Unrelated signals give about "
+            "0.5, and activity on the shared reference raises every pair.",
+            4,
+        ),
+        Analysis(
+            "directed_graph",
+            "The directed delta→HFO graph",
+            _directed,
+            "A bright cell runs from a hub of delta coherence to a hub of HFO coherence. Unrelated "
+            "signals give about 0.25. The paper's SUDEP group had more clustering and efficiency.",
+            0.5,
+        ),
+    ],
+)

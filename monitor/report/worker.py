@@ -1,0 +1,45 @@
+"""The reporter's process. It takes a job on standard input, and ends when that is closed."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+
+def main() -> None:
+    _give_way()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.umask(0o077)
+    job = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_the_monitor, daemon=True).start()
+
+    from monitor.errors import InputError
+    from monitor.report.analyze import write_report
+
+    # Of a worker that was ended.
+    for draft in job.out.glob(".*"):
+        draft.unlink()
+    try:
+        write_report(job.clip, job.settings, job.seizure, job.out, title=job.title)
+    except InputError as error:
+        sys.exit(f"{job.clip.name}: {error}")
+
+
+def _give_way() -> None:
+    """Before the heavy imports. It gets only idle time, and is the first to go if memory ends."""
+    with suppress(AttributeError, OSError):
+        os.nice(19)
+        os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+def _end_with_the_monitor() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,307 @@
+"""Coupling in space and time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import TwoSlopeNorm
+from matplotlib.patches import Patch
+
+from detectors.arrays import Band, Floats
+from detectors.biomarkers import UnsupportedError, coupling, localisation
+from detectors.biomarkers.coupling import comodulogram, modulogram, surrogate_test
+from detectors.biomarkers.localisation import (
+    EPOCH,
+    five_epochs,
+    kruskal_wallis,
+    laterality,
+    peaks,
+    rank_channels,
+)
+from detectors.biomarkers.segments import Span, check_length
+from monitor.report import plots
+from monitor.report.case import Case
+from monitor.report.findings import Analysis, Finding, Section, band_text, listed, p_text, part
+from monitor.report.grids import steps
+
+_SURROGATES = 200
+_RANKED = 20
+_MOST_WINDOWS = 30
+_FALLING = "on the falling edge (fall-max)"
+# By steps of 30° from the peak. Within 15° of a peak or a trough is on neither edge.
+_PLACES = ("at the peak", *[_FALLING] * 5, "at the trough", *["on the rising edge"] * 5)
+_SIDE_COLOURS = {"left": "tab:blue", "right": "tab:orange", "not known": "0.5"}
+
+
+@dataclass(frozen=True)
+class _Epochs:
+    # `phases` and `amplitudes`.
+    bands: Mapping[str, Any]
+    spans: dict[str, Span]
+    # Channels × phases × amplitudes, for the epochs that the recording has.
+    maps: dict[str, Floats]
+    # The channels by their greatest mid-seizure index, and that.
+    order: list[int]
+    strength: Floats
+
+    def bands_at_peak(self, cells: Floats) -> tuple[Band, Band]:
+        _, phase, amplitude = peaks(cells)
+        return self.bands["phases"][phase], self.bands["amplitudes"][amplitude]
+
+
+def _epochs(case: Case) -> _Epochs:
+    check_length(case.duration, EPOCH)
+    case.require_frequency(40)
+    first, last, step = case.grid.amplitudes
+    bands: dict[str, Any] = {
+        "phases": localisation.phase_bands(steps(*case.grid.phases)),
+        "amplitudes": localisation.amplitude_bands(steps(first, min(last, case.top - 10), step)),
+    }
+    spans, maps = five_epochs(case.onset, case.offset), {}
+    for name, span in spans.items():
+        if name == "middle" or case.reader.has(*span):
+            window = case.reader.window(case.channels, *span)
+            maps[name] = comodulogram(window.data, case.sfreq, span=window.span, **bands)
+            case.progress(len(maps) / len(spans))
+    strength = peaks(maps["middle"])[0]
+    if not (order := rank_channels(strength).tolist()):
+        raise UnsupportedError("Every channel is flat.")
+    return _Epochs(bands, spans, maps, order, strength)
+
+
+def _comodulograms(case: Case) -> Finding:
+    epochs = case.once(_epochs)
+    best = epochs.order[0]
+    name = case.channels.names[best]
+    x, y = (np.mean(bands, axis=1) for bands in epochs.bands.values())
+    rows = {
+        name: {epoch: maps[best] for epoch, maps in epochs.maps.items()},
+        "Mean of all": {
+            epoch: np.ma.masked_invalid(maps).mean(axis=0).filled(np.nan)
+            for epoch, maps in epochs.maps.items()
+        },
+    }
+    figure, grid = plots.panels(2, 5, height=5.2, sharex=True, sharey=True)
+    for (title, maps), axes in zip(rows.items(), grid, strict=True):
+        for epoch, one in zip(epochs.spans, axes, strict=True):
+            cells = maps.get(epoch, maps["middle"] * np.nan)
+            image = plots.heat(one, x, y, cells.T, vmin=0, vmax=plots.greatest(*maps.values()))
+            one.set_title(f"{title[:20]}: {epoch}")
+            if epoch not in maps:
+                one.text(0.5, 0.5, "No signal", ha="center", transform=one.transAxes)
+        figure.colorbar(image, ax=axes, label="Modulation index")
+    grid[0, 0].set_ylabel("Amplitude frequency (Hz)")
+    plots.comodulogram_axes(grid[1])
+
+    greatest = {epoch: peaks(maps)[0] for epoch, maps in epochs.maps.items()}
+
+    def between_epochs() -> tuple[Any, str]:
+        if len(epochs.order) < 3:
+            raise UnsupportedError(f"It needs 3 channels, and has {len(epochs.order)}.")
+        test = kruskal_wallis([*greatest.values()])
+        highest = [*greatest][test.mean_ranks.argmax()]
+        return test, (
+            f"H = {test.h:.1f}, {p_text(test.p)}; the epoch “{highest}” ranks highest. Channels "
+            "are not independent, so p is too small."
+        )
+
+    lines = ["The seizure is under 30 s, so its epochs overlap."] * (case.duration < 3 * EPOCH)
+    values = {
+        "parameters": {**epochs.bands, "bins": coupling.N_BINS, "epochs": epochs.spans},
+        "strongest": {"channel": name, "mi": rows[name]},
+        "mean_mi": rows["Mean of all"],
+        "peak_mi": greatest,
+        "between_epochs": part(
+            "Kruskal–Wallis between epochs, on each channel's greatest index", lines, between_epochs
+        ),
+    }
+    return Finding(values, figure, lines)
+
+
+def _p_of_peak(case: Case, epochs: _Epochs, channel: Floats, span: Span) -> float:
+    test = surrogate_test(channel, case.sfreq, span=span, n_surrogates=_SURROGATES, **epochs.bands)
+    return float(test.p_of_peak[0])
+
+
+def _ranking(case: Case) -> Finding:
+    epochs, names = case.once(_epochs), case.channels.names
+    window, p = case.reader.window(case.channels, *epochs.spans["middle"]), []
+    for row in window.data:
+        p.append(_p_of_peak(case, epochs, row[None], window.span))
+        case.progress(0.8 * len(p) / len(names))
+    sides = np.select([case.left, case.right], ["left", "right"], "not known")
+    ranking = [
+        dict(
+            channel=names[channel],
+            side=sides[channel],
+            mi=epochs.strength[channel],
+            p=p[channel],
+            bands=epochs.bands_at_peak(epochs.maps["middle"][channel]),
+        )
+        for channel in epochs.order
+    ]
+    shown = ranking[:_RANKED]
+    figure, axes = plots.panels(height=1.2 + 0.19 * max(len(shown), 3))
+    bars = axes.barh(
+        range(len(shown)),
+        [row["mi"] for row in shown],
+        color=[_SIDE_COLOURS[row["side"]] for row in shown],
+    )
+    labels = [
+        f"{band_text(row['bands'][0])} with {band_text(row['bands'][1])}, {p_text(row['p'])}"
+        + " *" * int(row["p"] <= 0.05)
+        for row in shown
+    ]
+    axes.bar_label(bars, labels, padding=4, fontsize=8)
+    plots.name_rows(axes, [row["channel"] for row in shown])
+    axes.set(xlabel="Greatest mid-seizure modulation index", xlim=(0, 1.45 * shown[0]["mi"]))
+    if case.left.any() or case.right.any():
+        key = [
+            Patch(color=colour, label=side)
+            for side, colour in _SIDE_COLOURS.items()
+            if side in sides
+        ]
+        figure.legend(handles=key, loc="outside right upper", title="Side")
+
+    def left_or_right() -> tuple[Any, str]:
+        index = laterality(epochs.strength, left=case.left, right=case.right)
+        return index, f"{index:+.2f}, where +1 is all on the left and −1 all on the right."
+
+    significant = [row["channel"] for row in ranking if row["p"] <= 0.05]
+    lines = [
+        f"{len(significant)} of {len(ranking)} channels beat {_SURROGATES} time shifts at 5%, of "
+        "which chance gives "
+        f"{0.05 * len(ranking):.1f}{': ' * bool(significant)}{listed(significant)}."
+    ]
+    values = {
+        "parameters": {"surrogates": _SURROGATES, "longest_shift": 5, "seed": 0},
+        "ranking": ranking,
+        "laterality": part("Left/right index", lines, left_or_right),
+        "between_channels": part(
+            "Kruskal–Wallis between channels", lines, lambda: _between_channels(case, epochs)
+        ),
+    }
+    return Finding(values, figure, lines)
+
+
+def _between_channels(case: Case, epochs: _Epochs) -> tuple[Any, str]:
+    """At the bands that are strongest over all channels, which favours none of them."""
+    check_length(case.duration, 3 * EPOCH)
+    if len(epochs.order) < 2:
+        raise UnsupportedError("It needs 2 channels.")
+    phase, amplitude = epochs.bands_at_peak(epochs.maps["middle"][epochs.order].mean(axis=0))
+    count, channels = (
+        min(int(case.duration / EPOCH), _MOST_WINDOWS),
+        case.channels.only(*epochs.order),
+    )
+    mi = []
+    for start in np.linspace(case.onset, case.offset - EPOCH, count).tolist():
+        if case.reader.has(start, start + EPOCH):
+            window = case.reader.window(channels, start, start + EPOCH)
+            bands: dict[str, Any] = dict(phases=[phase], amplitudes=[amplitude], span=window.span)
+            mi.append(comodulogram(window.data, case.sfreq, **bands).ravel())
+    test = kruskal_wallis(np.transpose(mi))
+    values = {"h": test.h, "p": test.p, "bands": (phase, amplitude), "windows": len(mi)}
+    return values | {"mean_ranks": dict(zip(channels.names, test.mean_ranks, strict=True))}, (
+        f"H = {test.h:.1f}, {p_text(test.p)}, over {len(mi)} separate 10 s windows of "
+        f"{band_text(phase)} with {band_text(amplitude)}."
+    )
+
+
+def _modulogram(case: Case) -> Finding:
+    epochs = case.once(_epochs)
+    channel = case.channels.only(epochs.order[0])
+    phase, amplitude = epochs.bands_at_peak(epochs.maps["middle"][epochs.order[0]])
+    times = np.arange(case.start, int(case.end) + 1.0)
+    shares = np.full((1, len(times), coupling.N_BINS), np.nan)
+    for window in case.pieces(channel, margin=EPOCH):
+        # Whole seconds, and far enough out that the windows' centres fill the piece.
+        ahead = min(EPOCH / 2, int(window.span[0] + 0.01))
+        span = (
+            max(0, window.span[0] - ahead),
+            min(window.span[1] + EPOCH / 2, window.data.shape[1] / case.sfreq),
+        )
+        if span[1] - span[0] >= EPOCH:
+            found = modulogram(window.data, case.sfreq, phase=phase, amplitude=amplitude, span=span)
+            shares[:, (window.start + found.times - case.start).round().astype(int)] = (
+                found.amplitude
+            )
+    course = coupling.Modulogram(times, shares)
+    window = case.reader.window(channel, *epochs.spans["middle"])
+    middle = modulogram(window.data, case.sfreq, phase=phase, amplitude=amplitude, span=window.span)
+    preferred, falling = middle.preferred_phase.item(), middle.falling_share.item()
+
+    figure, (top, bottom) = plots.panels(2, height=4.6, sharex=True, height_ratios=[2, 1])
+    relative = shares[0].T * coupling.N_BINS
+    scale = TwoSlopeNorm(1, 0, max(2, plots.greatest(relative)))
+    degrees = np.degrees(coupling.PHASE_BINS)
+    image = plots.heat(top, times - case.onset, degrees, relative, norm=scale, cmap="RdBu_r")
+    figure.colorbar(image, ax=top, label="Amplitude over its mean")
+    top.set_yticks(
+        [-180, -90, 0, 90, 180],
+        ["−180° trough", "−90° rising", "0° peak", "90° falling", "180° trough"],
+    )
+    top.set_title(
+        f"{channel.names[0]}: amplitude of {band_text(amplitude)} by phase of {band_text(phase)}"
+    )
+    bottom.plot(times - case.onset, course.mi[0], "k")
+    bottom.set(ylabel="Modulation index", ylim=(0, None))
+    plots.mark_seizure(top, case, label=False)
+    plots.mark_seizure(bottom, case)
+    place = _PLACES[round(preferred / np.pi * 6) % 12]
+    lines = [
+        f"In mid-seizure the amplitude peaks at {np.degrees(preferred):.0f}°, {place}, and "
+        f"{falling:.0%} of it lies on the falling half. The opposite polarity would swap the edges."
+    ]
+    p = _p_of_peak(case, epochs, window.data, window.span)
+    if not p <= 0.05:
+        lines.append(f"This coupling does not beat time shifts ({p_text(p)}), so it may be chance.")
+    values = {
+        "parameters": dict(phase_band=phase, amplitude_band=amplitude, window=EPOCH, hop=1),
+        "convention": "Hilbert phase in radians: 0 at the positive peak, falling from 0 to π",
+        "channel": channel.names[0],
+        "preferred_phase": preferred,
+        "falling_share": falling,
+        "p": p,
+        "fall_max": place == _FALLING,
+        "times": times,
+        "amplitude": shares[0],
+        "mi": course.mi[0],
+    }
+    return Finding(values, figure, lines)
+
+
+SECTION = Section(
+    "Coupling in space and time",
+    "Zhang et al. 2017: 12 seizures of 7 patients with temporal lobe epilepsy and intracranial "
+    "electrodes. No ranking here can stand in for a presurgical evaluation.",
+    [
+        Analysis(
+            "comodulograms",
+            "Five epochs of 10 s",
+            _comodulograms,
+            "Bright cells are fast bands whose amplitude follows a slow band's phase (Tort's "
+            "index). The paper found most in mid-seizure. Sharp waves and artefacts light up "
+            "whole columns.",
+            2,
+        ),
+        Analysis(
+            "ranking",
+            "Channels by mid-seizure coupling",
+            _ranking,
+            "In the paper, the strongest channels lay on the operated side. A star beats time "
+            "shifts over the whole grid. A strictly periodic rhythm survives a shift, so the "
+            "lack of a star does not rule out coupling.",
+            5,
+        ),
+        Analysis(
+            "modulogram",
+            "The strongest channel over time",
+            _modulogram,
+            "Red shows where in the slow wave the fast activity lies, in 10 s windows. Phase 0° is "
+            "the positive peak. The paper's marker, fall-max, is red between 0° and 180°.",
+            0.5,
+        ),
+    ],
+)
