@@ -18,6 +18,7 @@ h2 { border-bottom: 2px solid #111; margin-top: 2.5rem } h2, h3 { break-after: a
 p, figcaption { max-width: 55rem } img { max-width: 100% }
 figure, tr, .aside { break-inside: avoid } figure { margin: 1rem 0 } figcaption { color: #444 }
 .aside { border-left: 4px solid #888; padding: .3rem .8rem; background: #f3f3f3 }
+@page { margin: 15mm } h2 + p, h3 + p { break-after: avoid }
 @media print { body { margin: 0; font-size: 10pt } }
 """
 

@@ -10,6 +10,7 @@ import { Tile } from "./tile.js";
 const ASPECT = 1.75;
 const MOST_ON_ONE_SCREEN = 24;
 const NARROWEST = 150;
+const USUAL_HEIGHT = 0.8;
 
 export class WardView {
   #ward;
@@ -46,7 +47,8 @@ export class WardView {
 
   /** @param {number} count */
   #fit(count) {
-    const { clientWidth: width, clientHeight: height } = this.element;
+    // By the window, so that no bed changes its place when the alarm bar grows.
+    const [width, height] = [innerWidth, USUAL_HEIGHT * innerHeight];
     const shown = Math.min(count, MOST_ON_ONE_SCREEN);
     /** @param {number} columns */
     const size = (columns) => Math.min(width / columns / ASPECT, height / Math.ceil(shown / columns));
