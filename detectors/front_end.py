@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from detectors.arrays import Floats, Indices, Mask
+from detectors.arrays import Floats, Indices
 from detectors.dsp.filters import HighPass, SosFilter, decimator, mains_notch
 from detectors.dsp.kernels import kernel
 from detectors.mains import MainsFinder
@@ -37,19 +37,20 @@ class CleanSecond:
 
 
 @kernel
-def _derive(
-    frames: Floats, plus: Indices, minus: Indices, averaged: Mask, members: Indices, out: Floats
-) -> None:
+def _derive(frames: Floats, plus: Indices, minus: Indices, members: Indices, out: Floats) -> None:
+    """A `minus` one past the inputs is the average of `members`, and two past them is zero."""
+    n_inputs = frames.shape[1]
+    row = np.zeros(n_inputs + 2, np.float32)
     for t in range(frames.shape[0]):
-        average = np.float32(0)
+        for c in range(n_inputs):
+            row[c] = frames[t, c]
+        total = np.float32(0)
         for member in members:
-            average += frames[t, member]
-        average /= np.float32(max(members.size, 1))
+            total += row[member]
+        row[n_inputs] = total / np.float32(max(members.size, 1))
         for c in range(plus.size):
-            if minus[c] >= 0:
-                out[t, c] = frames[t, plus[c]] - frames[t, minus[c]]
-            else:
-                out[t, c] = frames[t, plus[c]] - (average if averaged[c] else np.float32(0))
+            # Unsigned, which spares the check for a negative index.
+            out[t, c] = row[np.uint64(plus[c])] - row[np.uint64(minus[c])]
 
 
 class FrontEnd:
@@ -69,6 +70,7 @@ class FrontEnd:
         self._notch = self._new_notch()
         self._last_quality = np.zeros(n_inputs, np.int64)
         self._other = np.where(montage.minus < 0, montage.plus, montage.minus)
+        self._minus = np.where(montage.minus < 0, n_inputs + ~montage.averaged, montage.minus)
         self._averaged_inputs = montage.plus[montage.averaged]
         self._live_seconds = 0
         self.averaging = False
@@ -91,7 +93,7 @@ class FrontEnd:
         montage = self._montage
         fast = np.empty((len(frames), len(montage)), np.float32)
         members = self._average_members(now, power)
-        _derive(frames, montage.plus, montage.minus, montage.averaged, members, fast)
+        _derive(frames, montage.plus, self._minus, members, fast)
         hum_ratio = hum / (power + 1e-30)
         return CleanSecond(
             fast,

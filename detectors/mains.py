@@ -1,16 +1,26 @@
 """Finds the mains frequency from the signal."""
 
-from typing import Any
-
 import numpy as np
-from scipy import fft, signal
 
 from detectors.arrays import Floats
+from detectors.dsp.kernels import kernel
 
 _CANDIDATES = (50, 60)
-# Clear of the window's main lobe, and of the other candidate.
-_NEIGHBOURS = np.array([-4, -3, 3, 4])
+# The line itself, and neighbours clear of the window's main lobe and of the other candidate.
+_OFFSETS = np.array([0, -4, -3, 3, 4])
 _MEMORY = 10
+
+
+@kernel
+def _project(frames: Floats, waves: Floats) -> Floats:
+    """waves.T @ frames, without waking BLAS's threads."""
+    sums = np.zeros((waves.shape[1], frames.shape[1]), np.float32)
+    for t in range(waves.shape[0]):
+        for w in range(waves.shape[1]):
+            weight = waves[t, w]
+            for c in range(frames.shape[1]):
+                sums[w, c] += weight * frames[t, c]
+    return sums
 
 
 class MainsFinder:
@@ -22,8 +32,13 @@ class MainsFinder:
     def __init__(self, sfreq: float, *, given: float | None = None) -> None:
         self.frequency = given
         self._fixed = given is not None
-        self._window = signal.get_window("hann", int(sfreq)).astype(np.float32)[:, None]
-        self._candidates: list[Any] = [f for f in _CANDIDATES if f + _NEIGHBOURS[-1] <= sfreq / 2]
+        self._candidates: list[float] = [f for f in _CANDIDATES if f + _OFFSETS[-1] <= sfreq / 2]
+        # Ten bins of a Hann-windowed DFT cost far less than the whole FFT.
+        turn = 2 * np.pi * np.arange(int(sfreq))[:, None] / int(sfreq)
+        window = 1 - np.cos(turn)
+        angles = turn * np.add.outer(self._candidates, _OFFSETS).ravel()
+        waves = np.hstack([np.cos(angles), np.sin(angles)]) * window / window.sum()
+        self._waves = waves.astype(np.float32)
         self._prominence = np.zeros(len(self._candidates))
         self._seen = 0
 
@@ -31,20 +46,20 @@ class MainsFinder:
         """Take one second of finite frames; return each channel's mean square at the mains."""
         if not self._candidates:
             return np.zeros(second.shape[1])
-        spectrum = fft.rfft(second[: len(self._window)] * self._window, axis=0)[:65]
-        power = 2 * np.abs(spectrum / self._window.sum()).astype(np.float64) ** 2
+        parts = _project(second, self._waves).astype(np.float64)
+        power = 2 * (parts**2).reshape(2, len(self._candidates), _OFFSETS.size, -1).sum(axis=0)
         if not self._fixed:
             self._choose(power)
-        strongest: Floats = power[self._candidates].max(axis=0)
+        strongest: Floats = power[:, 0].max(axis=0)
         return strongest
 
     def _choose(self, power: Floats) -> None:
         self._seen = min(self._seen + 1, _MEMORY)
-        for i, line in enumerate(self._candidates):
-            ratios = np.sort(power[line] / (power[line + _NEIGHBOURS].mean(axis=0) + 1e-300))
-            # The upper quartile, because hum is often on some channels only.
-            ratio = max(ratios[3 * len(ratios) // 4], 1)
-            self._prominence[i] += (np.log(ratio) - self._prominence[i]) / self._seen
+        neighbours = power[:, 1:].sum(axis=1) / (_OFFSETS.size - 1)
+        ratios = np.sort(power[:, 0] / (neighbours + 1e-300))
+        # The upper quartile, because hum is often on some channels only.
+        ratio = np.maximum(ratios[:, 3 * ratios.shape[1] // 4], 1)
+        self._prominence += (np.log(ratio) - self._prominence) / self._seen
         # Noise gives about 2, with a long tail while few seconds have been seen.
         needed = np.log(3 + 30 / self._seen)
         if self.frequency is not None:

@@ -33,22 +33,42 @@ _POP_SHARE = 0.4
 
 
 @kernel
-def _count_faults(frames: Floats) -> Floats:
+def _count_faults(frames: Floats) -> tuple[Floats, Floats]:
     """Per channel: the shares of samples that are missing, and that sit at an extreme."""
     low = np.full(frames.shape[1], np.inf, np.float32)
     high = -low
-    counts = np.zeros((2, frames.shape[1]), np.float32)
+    missing, at_limits = np.zeros_like(low), np.zeros_like(low)
     for t in range(frames.shape[0]):
         for c in range(frames.shape[1]):
             x = frames[t, c]
             valid = abs(x) < np.float32(LARGEST_SAMPLE)
-            counts[0, c] += np.float32(not valid)
-            low[c] = x if valid & (x < low[c]) else low[c]
-            high[c] = x if valid & (x > high[c]) else high[c]
+            missing[c] += np.float32(not valid)
+            x = x if valid else np.float32(np.nan)
+            low[c], high[c] = np.fmin(low[c], x), np.fmax(high[c], x)
     for t in range(frames.shape[0]):
         for c in range(frames.shape[1]):
-            counts[1, c] += np.float32((frames[t, c] == low[c]) | (frames[t, c] == high[c]))
-    return counts / np.float32(frames.shape[0])
+            at_limits[c] += np.float32((frames[t, c] == low[c]) | (frames[t, c] == high[c]))
+    return missing / np.float32(frames.shape[0]), at_limits / np.float32(frames.shape[0])
+
+
+@kernel
+def _describe(frames: Floats) -> tuple[Floats, Floats, Floats]:
+    """Per channel: the variance, and the greatest and the mean step between samples."""
+    n_times, n_channels = frames.shape
+    mean, power = np.zeros(n_channels, np.float32), np.zeros(n_channels, np.float32)
+    jump, steps = np.zeros(n_channels, np.float32), np.zeros(n_channels, np.float32)
+    for t in range(n_times):
+        for c in range(n_channels):
+            mean[c] += frames[t, c]
+    mean /= np.float32(n_times)
+    for t in range(n_times):
+        before = max(t - 1, 0)
+        for c in range(n_channels):
+            deviation, step = frames[t, c] - mean[c], abs(frames[t, c] - frames[before, c])
+            power[c] += deviation * deviation
+            steps[c] += step
+            jump[c] = step if step > jump[c] else jump[c]
+    return power / np.float32(n_times), jump, steps / np.float32(n_times - 1)
 
 
 def judge(raw: Floats, filtered: Floats, hum: Floats) -> tuple[Indices, Floats]:
@@ -57,12 +77,10 @@ def judge(raw: Floats, filtered: Floats, hum: Floats) -> tuple[Indices, Floats]:
     `hum` is each input's mean square at the mains frequency.
     """
     missing, at_limits = _count_faults(raw)
-    power = filtered.var(axis=0)
+    power, jump, mean_step = _describe(filtered)
     quality = np.zeros(raw.shape[1], np.int64)
 
-    steps = np.abs(np.diff(filtered, axis=0))
-    jump = steps.max(axis=0)
-    sudden = jump > _POP_CREST * steps.mean(axis=0)
+    sudden = jump > _POP_CREST * mean_step
     if sudden.any():
         quality[sudden & (jump > _POP_SHARE * np.ptp(filtered, axis=0))] = Quality.POPPING
 

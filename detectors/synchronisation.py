@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from detectors.arrays import Band, Floats
 from detectors.dsp.analytic import AnalyticFilter, modulus
-from detectors.dsp.kernels import as_frames, kernel
+from detectors.dsp.kernels import aligned_zeros, as_frames, kernel
 from detectors.dsp.windows import Hops, as_columns
 
 # The 500 ms window and its 200 ms hop are both whole numbers of ticks.
@@ -82,10 +82,10 @@ class SynchronisationIndex:
         # Only the envelope's path has the amplitude filter's delay; the phase waits for it.
         self._lag = round(self._amplitude.delay * sfreq)
         length = self._lag + round(SHUFFLE_DELAY * sfreq) + 1
-        self._history = np.zeros((length, 2, n_channels), np.float32)
+        self._history = aligned_zeros((length, 2, n_channels))
         self._position = 0
         self._ticks = Hops(sfreq, _TICK)
-        self._sums = np.zeros((_TICKS_PER_WINDOW, 2, 2, n_channels), np.float32)
+        self._sums = aligned_zeros((_TICKS_PER_WINDOW, 2, 2, n_channels))
         self._counts = [0] * _TICKS_PER_WINDOW
 
     def update(self, chunk: ArrayLike) -> Floats:
@@ -118,6 +118,6 @@ class SynchronisationIndex:
 
     def _index(self) -> Floats:
         total = self._sums.sum(axis=0)
-        true, shuffled = np.hypot(total[:, 0], total[:, 1]) / sum(self._counts)
+        true, shuffled = np.sqrt(np.square(total).sum(axis=1)) / sum(self._counts)
         index: Floats = true - shuffled if self._shuffle else true
         return index

@@ -14,7 +14,7 @@ from detectors.seizure import SeizureDetector
 from monitor.alarm_rules import AlarmRules
 from monitor.announcer import Announcer
 from monitor.channels.layout import UNITS_CONSEQUENCE, Layout, lay_out
-from monitor.channels.units import PLAUSIBLE_MICROVOLTS, microvolts_per_unit
+from monitor.channels.units import PLAUSIBLE_MICROVOLTS, microvolts_per_unit, scaled_frames
 from monitor.errors import InputError
 from monitor.events import Event
 from monitor.model_file import Tuning, load_tuning
@@ -186,8 +186,7 @@ class Pipeline:
             return
         self.lost = None
         eeg = data if self.layout.eeg.size == len(data) else data[self.layout.eeg]
-        with np.errstate(over="ignore", invalid="ignore"):  # The front end absorbs both.
-            microvolts = eeg * self.layout.scale[:, None]
+        microvolts = scaled_frames(eeg, self.layout.scale).T
         # A second at a time, so that what is learned about units applies from the same sample
         # on, whatever the size of the chunks.
         for assessment in self.detector.assess(microvolts):

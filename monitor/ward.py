@@ -19,6 +19,7 @@ from monitor.playback import Playback
 from monitor.report.reporter import Reporter
 from monitor.settings import BedSettings, WardSettings
 from monitor.slow_trends.maker import SlowTrendMaker
+from monitor.sources import edf_samples
 from monitor.sources.base import Source
 from monitor.store import retention
 from monitor.store.event_log import EventLog
@@ -101,6 +102,7 @@ class Ward:
 
     def __enter__(self) -> "Ward":
         warm_up()
+        edf_samples.warm_up()
         self.desk.end_interrupted_alarms()
         self.clips.recover()
         self.add_job("watch", self._watch)

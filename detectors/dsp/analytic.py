@@ -12,7 +12,7 @@ from scipy import signal
 
 from detectors.arrays import Band, Floats
 from detectors.dsp.filters import SosFilter
-from detectors.dsp.kernels import check_band, flush_denormals, kernel
+from detectors.dsp.kernels import aligned_zeros, check_band, flush_denormals, kernel
 
 ORDER = 4
 
@@ -22,19 +22,23 @@ MORLET_WIDTH = 1.285
 
 @kernel
 def _resonate(frames: Floats, poles: Floats, state: Floats, real: Floats, imag: Floats) -> None:
+    # Tuples stay in registers, so all four stages make one vectorised loop over the channels.
+    pole_re, pole_im, gain = _four(poles[0]), _four(poles[1]), _four(poles[2])
     for t in range(frames.shape[0]):
         for c in range(frames.shape[1]):
-            real[t, c] = frames[t, c]
-            imag[t, c] = 0
-        for s in range(ORDER):
-            pole_re, pole_im, gain = poles[s, 0], poles[s, 1], poles[s, 2]
-            for c in range(frames.shape[1]):
+            re, im = frames[t, c], np.float32(0)
+            for s in range(ORDER):
                 last_re, last_im = state[s, 0, c], state[s, 1, c]
-                next_re = gain * real[t, c] + pole_re * last_re - pole_im * last_im
-                next_im = gain * imag[t, c] + pole_re * last_im + pole_im * last_re
-                state[s, 0, c] = real[t, c] = next_re
-                state[s, 1, c] = imag[t, c] = next_im
+                re = gain[s] * re + pole_re[s] * last_re - pole_im[s] * last_im
+                im = gain[s] * im + pole_re[s] * last_im + pole_im[s] * last_re
+                state[s, 0, c], state[s, 1, c] = re, im
+            real[t, c], imag[t, c] = re, im
     flush_denormals(state)
+
+
+@kernel
+def _four(values: Floats) -> tuple[Any, ...]:
+    return values[0], values[1], values[2], values[3]
 
 
 class AnalyticFilter:
@@ -51,8 +55,8 @@ class AnalyticFilter:
         shifted = low_pass * np.exp(2j * np.pi * centre / sfreq)
         gains = np.abs(1 - low_pass)
         gains[0] *= 2  # A real sine has half its amplitude at the negative frequency.
-        self._poles = np.column_stack([shifted.real, shifted.imag, gains]).astype(np.float32)
-        self._state = np.zeros((ORDER, 2, n_channels), np.float32)
+        self._poles = np.array([shifted.real, shifted.imag, gains], np.float32)
+        self._state = aligned_zeros((ORDER, 2, n_channels))
         self._guard = SosFilter(guard, n_channels)
         self.delay = float(np.sum(low_pass / (1 - low_pass)).real / sfreq)
 

@@ -1,12 +1,13 @@
 """Causal real filters. Each takes frames, keeps its state, and accepts any chunking."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import signal
 
 from detectors.arrays import Floats
-from detectors.dsp.kernels import flush_denormals, kernel
+from detectors.dsp.kernels import aligned_zeros, flush_denormals, kernel
 
 # No amplifier reports this in any unit, and its square still fits a float32.
 LARGEST_SAMPLE = 1e15
@@ -44,27 +45,45 @@ class HighPass:
 
 
 @kernel
-def _biquads(
-    frames: Floats, sos: Floats, state: Floats, first: int, stride: int, out: Floats
+def _coefficients(sos: Floats, s: int) -> tuple[Any, ...]:
+    return sos[s, 0], sos[s, 1], sos[s, 2], sos[s, 4], sos[s, 5]
+
+
+@kernel
+def _biquad(x: Any, coefficients: tuple[Any, ...], z1: Any, z2: Any) -> tuple[Any, Any, Any]:
+    """One step in transposed direct form II: the output, and the next z1 and z2."""
+    b0, b1, b2, a1, a2 = coefficients
+    y = b0 * x + z1
+    return y, b1 * x + z2 - a1 * y, b2 * x - a2 * y
+
+
+@kernel
+def _one_section(frames: Floats, sos: Floats, z1: Floats, z2: Floats, out: Floats) -> None:
+    k = _coefficients(sos, 0)
+    for t in range(frames.shape[0]):
+        for c in range(frames.shape[1]):
+            out[t, c], z1[0, c], z2[0, c] = _biquad(frames[t, c], k, z1[0, c], z2[0, c])
+
+
+@kernel
+def _sections(
+    frames: Floats, sos: Floats, z1: Floats, z2: Floats, first: int, stride: int, out: Floats
 ) -> None:
+    # As one array, z1 and z2 fail the compiler's check for overlap, and the loops run scalar.
     row = np.empty(frames.shape[1])
     written = 0
     for t in range(frames.shape[0]):
+        k = _coefficients(sos, 0)
         for c in range(row.size):
-            row[c] = frames[t, c]
-        for s in range(sos.shape[0]):
-            b0, b1, b2, a1, a2 = sos[s, 0], sos[s, 1], sos[s, 2], sos[s, 4], sos[s, 5]
+            row[c], z1[0, c], z2[0, c] = _biquad(frames[t, c], k, z1[0, c], z2[0, c])
+        for s in range(1, sos.shape[0]):
+            k = _coefficients(sos, s)
             for c in range(row.size):
-                x = row[c]
-                y = b0 * x + state[s, 0, c]
-                state[s, 0, c] = b1 * x - a1 * y + state[s, 1, c]
-                state[s, 1, c] = b2 * x - a2 * y
-                row[c] = y
+                row[c], z1[s, c], z2[s, c] = _biquad(row[c], k, z1[s, c], z2[s, c])
         if t == first + written * stride:
             for c in range(row.size):
                 out[written, c] = row[c]
             written += 1
-    flush_denormals(state)
 
 
 class SosFilter:
@@ -75,7 +94,7 @@ class SosFilter:
 
     def __init__(self, sos: Floats, n_channels: int, *, stride: int = 1) -> None:
         self._sos = np.ascontiguousarray(sos, dtype=np.float64)
-        self._state = np.zeros((len(sos), 2, n_channels))
+        self._z1, self._z2 = self._state = aligned_zeros((2, len(sos), n_channels), np.float64)
         self._stride = stride
         self._seen = 0
 
@@ -83,11 +102,15 @@ class SosFilter:
         if not len(self._sos):
             return frames
         if self._seen == 0 and len(frames):
-            self._state[:] = signal.sosfilt_zi(self._sos)[:, :, None] * frames[0]
+            self._state[:] = signal.sosfilt_zi(self._sos).T[:, :, None] * frames[0]
         first = -self._seen % self._stride
         self._seen += len(frames)
         out = np.empty_like(frames[first :: self._stride], order="C")
-        _biquads(frames, self._sos, self._state, first, self._stride, out)
+        if len(self._sos) == self._stride == 1:
+            _one_section(frames, self._sos, self._z1, self._z2, out)
+        else:
+            _sections(frames, self._sos, self._z1, self._z2, first, self._stride, out)
+        flush_denormals(self._state)
         return out
 
 

@@ -5,12 +5,13 @@ times × channels, so that the inner loop runs across channels and vectorises. A
 turns one into the other, and detectors chain without copying.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from detectors.arrays import Band, Floats
 
@@ -25,6 +26,7 @@ _OPTIONS: dict[str, Any] = {
 
 # A filter fed silence decays into denormal numbers, which many processors handle slowly.
 _NEGLIGIBLE = 1e-25
+_CACHE_LINE = 64
 
 
 def kernel(function: _Function) -> _Function:
@@ -33,6 +35,14 @@ def kernel(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
         return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> Floats:
+    """For a filter's state. Vectors that straddle two cache lines cost a quarter more."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 def as_frames(chunk: ArrayLike, n_channels: int) -> Floats:

@@ -4,6 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
+
+from detectors.arrays import Floats
+
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 # µ as the micro sign and as Greek mu; then their UTF-8 and Shift JIS bytes read as Latin-1; then
 # the DOS byte, and what is left where some program could not encode it.
@@ -34,3 +38,11 @@ def usual_scale(scales: Iterable[float | None]) -> float | None:
 def is_other_quantity(unit: str) -> bool:
     """Whether `unit` measures something that is clearly not a voltage."""
     return _OTHER_QUANTITY.fullmatch(unit.strip().lower()) is not None
+
+
+def scaled_frames(data: Floats, scales: Floats) -> Floats:
+    """Channels × times as scaled times × channels. It is a view if there is nothing to scale."""
+    if (scales == 1).all():
+        return data.T
+    with np.errstate(over="ignore", invalid="ignore"):  # Both are then taken as missing.
+        return data.T * scales

@@ -11,7 +11,7 @@ from detectors.arrays import Floats
 from detectors.dsp.filters import LARGEST_SAMPLE
 from monitor.channels.layout import assign_roles
 from monitor.channels.roles import EEG_ROLES
-from monitor.channels.units import microvolts_per_unit, usual_scale
+from monitor.channels.units import microvolts_per_unit, scaled_frames, usual_scale
 from monitor.settings import BedSettings
 from monitor.sources.base import ChannelInfo, Connected
 
@@ -61,11 +61,6 @@ class Format:
         ranges = [("low", "<f4", (n,)), ("high", "<f4", (n,))]
         levels = ("levels", "<u2", (self.length, n))
         return np.dtype([("time", "<f8"), ("missing", "?"), *ranges, levels])
-
-
-def scaled_frames(data: Floats, scales: Floats) -> Floats:
-    with np.errstate(over="ignore", invalid="ignore"):  # Both are then taken as missing.
-        return data.T * scales
 
 
 def to_frames(block: Block) -> Floats:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from io import BufferedReader
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
@@ -66,9 +67,11 @@ class EdfRecording:
     def blocks(
         self, groups: Sequence[Sequence[int]], start: float = 0
     ) -> Iterator[list[Floats] | Gap]:
+        from monitor.sources.edf_samples import Calibration  # A header alone needs no numba.
+
         header = self._header
         per_block = max(1, BLOCK_BYTES // header.record_bytes)
-        signals = [[self._signals[index] for index in group] for group in groups]
+        calibrations = [Calibration([self._signals[i] for i in group]) for group in groups]
         segments = pairwise([0, *self._resumptions, self._n_records])
         with self._path.open("rb") as file:
             for (first, stop), gap in zip(segments, [None, *self.gaps], strict=True):
@@ -80,7 +83,7 @@ class EdfRecording:
                 file.seek(header.size + (first + skipped) * header.record_bytes)
                 for record in range(first + skipped, stop, per_block):
                     digital = self._read_records(file, min(per_block, stop - record))
-                    yield [_to_physical(digital, group) for group in signals]
+                    yield [calibrate(digital) for calibrate in calibrations]
 
     def _count_records(self, data_bytes: int) -> int:
         header = self._header
@@ -153,22 +156,15 @@ class EdfRecording:
                 elif re.search(rb"\x14\x14[+-]\d", tals):
                     stamp = None
 
-    def _read_records(self, file: BinaryIO, count: int) -> NDArray[np.signedinteger]:
+    def _read_records(self, file: BufferedReader, count: int) -> NDArray[np.signedinteger]:
         size = count * self._header.record_bytes
-        data = file.read(size)
-        if len(data) < size:
+        # The byte in front is for 24-bit samples, and the second keeps 16-bit ones aligned.
+        data = np.empty(2 + size, np.uint8)
+        if file.readinto(data[2:].data) < size:
             raise InputError("the file became shorter while it was read; try again")
         if self._header.sample_bytes == 2:
-            return np.frombuffer(data, "<i2").reshape(count, -1)
+            return data[2:].view("<i2").reshape(count, -1)
         # Read each 24-bit sample as the top of an overlapping 32-bit word, and shift it down.
-        words = np.ndarray((size // 3,), "<i4", b"\0" + data, strides=(3,))
+        words = np.ndarray((size // 3,), "<i4", data, offset=1, strides=(3,))
         samples: NDArray[np.signedinteger] = (words >> 8).reshape(count, -1)
         return samples
-
-
-def _to_physical(digital: NDArray[np.signedinteger], signals: Sequence[Signal]) -> Floats:
-    out = np.empty((len(signals), len(digital) * signals[0].n_samples), np.float32)
-    for row, signal in zip(out, signals, strict=True):
-        samples = digital[:, signal.first : signal.first + signal.n_samples]
-        row[:] = (samples * signal.gain + signal.offset).ravel()
-    return out

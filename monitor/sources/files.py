@@ -99,11 +99,14 @@ class FileSource:
                 previous = [None] * len(groups)
                 yield block
                 continue
+            if len(block[main]) == len(self._kept):
+                yield Samples(block[main])
+                continue
             length = block[main].shape[1]
             # In pieces, because a record of slow channels is far larger at the EEG's rate.
             for start in range(0, length, longest):
                 piece = range(start, min(start + longest, length))
-                data = np.zeros((len(self._kept), len(piece)), np.float32)
+                data = np.zeros((len(self._kept), len(piece)), np.float32, order="F")
                 for where, values, before in zip(rows, block, previous, strict=True):
                     data[where] = _resample(values, before, length, piece)
                 yield Samples(data)

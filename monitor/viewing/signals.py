@@ -9,7 +9,8 @@ from typing import Protocol
 import numpy as np
 
 from detectors.arrays import Floats
-from monitor.clips.blocks import Block, Format, scaled_frames, to_frames
+from monitor.channels.units import scaled_frames
+from monitor.clips.blocks import Block, Format, to_frames
 from monitor.clips.spool import Spool
 from monitor.settings import BedSettings
 from monitor.sources.base import Gap, Samples

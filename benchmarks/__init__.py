@@ -1,0 +1,1 @@
+"""Measurements on simulated EEG. `python -m benchmarks --help` lists them."""

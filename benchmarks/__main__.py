@@ -1,0 +1,31 @@
+"""Runs the benchmarks, and fails if one misses its target."""
+
+import argparse
+import importlib
+import sys
+
+from benchmarks import common
+from monitor.sources.lsl_config import configure_lsl
+
+NAMES = ("peers", "start", "growth", "report", "ward", "station", "dashboard")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)}; or all")
+    parser.add_argument("--beds", type=int, help="for ward and station")
+    parser.add_argument("--minutes", type=float, help="for ward, station and dashboard")
+    options = vars(parser.parse_args())
+    names = options.pop("names") or NAMES
+    if unknown := set(names) - set(NAMES):
+        parser.error(f"no such benchmark: {', '.join(unknown)}")
+    configure_lsl()
+    for name in names:
+        module = importlib.import_module(f"benchmarks.{name}")
+        print(f"\n{name}: {module.__doc__.splitlines()[0]}", flush=True)
+        module.measure(**{key: value for key, value in options.items() if value})
+    sys.exit(f"{len(common.missed)} missed" if common.missed else 0)
+
+
+if __name__ == "__main__":
+    main()
