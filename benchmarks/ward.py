@@ -1,0 +1,140 @@
+"""A live ward of simulated beds: 128 channels at 1 kHz each, over LSL in 50 ms chunks.
+
+All beds complete their seconds in the same chunk, which is the worst case. Each has a seizure
+every 6 min, so clips and reports are being made too. The sender and the screens run on this
+computer as well.
+"""
+
+import asyncio
+import json
+import multiprocessing
+import os
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+import numpy as np
+import psutil
+import pylsl
+from prometheus_client.parser import text_string_to_metric_families
+from websockets.asyncio.client import connect
+
+from benchmarks.common import CHANNELS, SFREQ, check, intracranial, serving, show
+from monitor.sources.lsl_config import configure_lsl
+
+SCREENS, TRACED, CHUNK = 20, 4, 50
+LOOP, ONSET, LATEST_START = 360, 240, 160
+
+
+def send(names, seconds, ready, origin, stop):
+    configure_lsl()
+    frames = np.ascontiguousarray(intracranial(LOOP, first_seizure=ONSET).data.T, np.float32)
+    outlets = [outlet(name) for name in names]
+    starts = np.linspace(0, LATEST_START, len(names)).astype(int) * SFREQ
+    ready.set()
+    while not all(each.have_consumers() for each in outlets):
+        stop.wait(0.01)
+    origin.value = time.monotonic()
+    for sent in range(0, seconds * SFREQ, CHUNK):
+        due = origin.value + (sent + CHUNK) / SFREQ
+        stop.wait(max(0, due - time.monotonic()))
+        for each, start in zip(outlets, (starts + sent) % len(frames), strict=True):
+            each.push_chunk(frames[start : start + CHUNK], due)
+    stop.wait()
+
+
+def outlet(name):
+    info = pylsl.StreamInfo(name, "ECoG", CHANNELS, SFREQ, "float32", name)
+    info.set_channel_labels([f"G{n + 1}" for n in range(CHANNELS)])
+    info.set_channel_units("microvolts")
+    return pylsl.StreamOutlet(info, chunk_size=CHUNK, max_buffered=30)
+
+
+async def take_events(url, heard):
+    async with connect(f"{url}/api/v1/events", max_size=None, proxy=None) as socket:
+        async for text in socket:
+            if text.startswith('{"seq"'):
+                heard.append((time.monotonic(), json.loads(text)))
+
+
+async def take_traces(url, bed):
+    async with connect(f"{url}/api/v1/beds/{bed}/signal", max_size=None, proxy=None) as socket:
+        async for _ in socket:
+            pass
+
+
+async def watch(url, names, service, origin, seconds):
+    """What the screens heard and when, and the service's memory in each second."""
+    url, heard, sizes = url.replace("http", "ws"), [], []
+    screens = [take_events(url, heard) for _ in range(SCREENS)]
+    screens += [take_traces(url, bed) for bed in names[:TRACED]]
+    async with asyncio.TaskGroup() as group:
+        tasks = [group.create_task(screen) for screen in screens]
+        while not origin.value or time.monotonic() < origin.value + seconds + 1:
+            await asyncio.sleep(1)
+            with suppress(psutil.NoSuchProcess):
+                sizes.append(sum(p.memory_info().rss for p in (service, *service.children())))
+        for task in tasks:
+            task.cancel()
+    return heard, sizes
+
+
+def totals(url):
+    text = httpx.get(f"{url}/metrics", trust_env=False, timeout=60).text
+    return {
+        family.name.removeprefix("seizure_monitor_"): sum(s.value for s in family.samples)
+        for family in text_string_to_metric_families(text)
+    }
+
+
+def measure(beds=24, minutes=10, **_):
+    names, seconds = [f"bed-{os.getpid()}-{n}" for n in range(beds)], round(60 * minutes)
+    spawn = multiprocessing.get_context("spawn")
+    ready, origin, stop = spawn.Event(), spawn.Value("d"), spawn.Event()
+    sender = spawn.Process(target=send, args=(names, seconds, ready, origin, stop), daemon=True)
+    sender.start()
+    ready.wait()
+    flags = [flag for name in names for flag in ("--lsl", name)]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving("run", *flags, "--data-dir", folder) as (process, url),
+    ):
+        service = psutil.Process(process.pid)
+        before = sum(service.cpu_times()[:2])
+        heard, sizes = asyncio.run(watch(url, names, service, origin, seconds))
+        cores = (sum(service.cpu_times()[:2]) - before) / seconds
+        counts = totals(url)
+        reports = len([*Path(folder).glob("clips/*/reports/*/report.html")])
+        stored = Path(folder, "monitor.sqlite").stat().st_size
+    stop.set()
+    sender.join()
+
+    sent = beds * seconds * SFREQ
+    lost = sent - counts["samples"] + counts["overrun_samples"] + counts["unrecorded_samples"]
+    check(lost == 0, f"{beds} beds for {minutes:g} min: {lost:.0f} of {sent} samples lost")
+    judge_events(heard, origin.value, beds, seconds)
+    check(max(sizes) < 3e9, f"Memory, with the report's process: {max(sizes) / 1e9:.2f} GB")
+    show(f"CPU: {cores:.2f} cores. Reports finished: {reports}")
+    show(f"Minutes of slow trends that gave way: {counts['skipped_minutes']:.0f}")
+    show(f"The database grows by {stored / beds / seconds * 86400 / 1e6:.0f} MB a bed and day")
+
+
+def judge_events(heard, origin, beds, seconds):
+    # Events at time 0 are about the connection, and no sample causes them.
+    caused = [(at, event) for at, event in heard if 1 <= event["time"] <= seconds]
+    delays = np.array([1000 * (at - origin - event["time"]) for at, event in caused])
+    median, late, latest = np.percentile(delays, (50, 99, 100))
+    check(
+        late < 100,
+        f"{len(delays) // SCREENS} events, each to {SCREENS} screens: median {median:.0f} ms, "
+        f"99% within {late:.0f} ms, the last after {latest:.0f} ms",
+    )
+    alarms = {event["id"]: event for _, event in caused if event["type"] == "alarm"}.values()
+    seizing = {alarm["bed"] for alarm in alarms if alarm["kind"] == "seizure"}
+    behind = sum(alarm["kind"] == "falling_behind" for alarm in alarms)
+    check(
+        not behind and (len(seizing) == beds or seconds < LOOP),
+        f"Beds with a seizure alarm: {len(seizing)}. Alarms for falling behind: {behind}",
+    )
