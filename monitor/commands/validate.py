@@ -40,6 +40,9 @@ def validate(
     model: common.Model = None,
     sensitivity: common.Sensitivity = None,
     modality: common.Modality = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
 ) -> None:
     """Score the monitor against labelled recordings."""
     settings = common.read_settings(config, model=model, sensitivity=sensitivity, modality=modality)
@@ -55,7 +58,13 @@ def validate(
         page = stack.enter_context(replacing(report)) if report else None
         with common.progress("Validating", len(cases)) as advance:
             validation = run(
-                cases, skipped, settings, jobs=jobs, cache_folder=cache, progress=advance
+                cases,
+                skipped,
+                settings,
+                jobs=jobs,
+                scheduler=scheduler,
+                cache_folder=cache,
+                progress=advance,
             )
         _list_skipped(validation.skipped)
         if validation.resumed:

@@ -28,11 +28,15 @@ def default_folder() -> Path:
 
 def entry_for(folder: Path, path: Path, settings: BedSettings, tuning: Tuning) -> Path:
     """Its name changes with the recording, the settings, the model and the monitor's own code."""
-    # Some formats keep their samples in a second file of the same stem.
-    files = [path, *filter(Path.exists, map(path.with_suffix, (".eeg", ".dat", ".fdt")))]
-    stamps = [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(Path.stat, files)]
-    key = (_code(), path.resolve(), stamps, settings, tuning.criteria, tuning.model.to_dict())
+    stamps = [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(Path.stat, files_of(path))]
+    model = tuning.model.to_dict()
+    key = (code_digest(), path.resolve(), stamps, settings, tuning.criteria, model)
     return folder / f"v{_FORMAT_VERSION}-{hashlib.sha256(ascii(key).encode()).hexdigest()[:32]}.npz"
+
+
+def files_of(path: Path) -> list[Path]:
+    """Some formats keep their samples in a second file of the same stem."""
+    return [path, *filter(Path.exists, map(path.with_suffix, (".eeg", ".dat", ".fdt")))]
 
 
 def load(entry: Path) -> Outcome | None:
@@ -49,6 +53,11 @@ def load(entry: Path) -> Outcome | None:
 
 def evaluate_and_keep(entry: Path, path: Path, settings: BedSettings, tuning: Tuning) -> Outcome:
     outcome = evaluate(path, settings, tuning)
+    keep(entry, outcome)
+    return outcome
+
+
+def keep(entry: Path, outcome: Outcome) -> None:
     detections = json.dumps([asdict(detection) for detection in outcome.detections])
     draft = entry.with_suffix(f".{os.getpid()}.npz")
     with suppress(OSError):  # Without a cache, only resuming is lost.
@@ -61,11 +70,10 @@ def evaluate_and_keep(entry: Path, path: Path, settings: BedSettings, tuning: Tu
             traces=outcome.traces,
         )
         draft.replace(entry)
-    return outcome
 
 
 @cache
-def _code() -> str:
+def code_digest() -> str:
     folders = (Path(package.__file__ or "").parent for package in (detectors, monitor))
     sources = (path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))
     return hashlib.sha256(b"".join(sources)).hexdigest()

@@ -1,6 +1,7 @@
 """What the monitor made of one recording. It does not depend on the labels."""
 
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,12 +28,19 @@ class Outcome:
     traces: Floats
 
 
-def evaluate(path: Path, settings: BedSettings, tuning: Tuning) -> Outcome:
+def evaluate(
+    path: Path,
+    settings: BedSettings,
+    tuning: Tuning,
+    each_second: Callable[[], None] = lambda: None,
+) -> Outcome:
+    """`each_second` may raise, to give it up."""
     values = array("d")
     compared: comparators.Comparators | None = None
 
     def observe(assessment: Assessment) -> None:
         nonlocal compared
+        each_second()
         evidence = assessment.evidence
         if compared is None:
             assert run.pipeline.detector is not None

@@ -21,14 +21,14 @@ def each(
     """Yield each call's index and result as it finishes. A failure is a result too."""
     jobs = min(jobs or _cores(), len(calls))
     if jobs <= 1:
-        yield from enumerate(_attempt(function, arguments) for arguments in calls)
+        yield from enumerate(attempt(function, arguments) for arguments in calls)
         return
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
     try:
         # Workers inherit this, so that Ctrl-C reaches only the parent, even while they start.
         with _ignoring_ctrl_c():
-            futures = {pool.submit(_attempt, function, call): i for i, call in enumerate(calls)}
+            futures = {pool.submit(attempt, function, call): i for i, call in enumerate(calls)}
         for future in as_completed(futures):
             yield futures[future], future.result()
     except BrokenProcessPool:
@@ -55,7 +55,7 @@ def _ignoring_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _attempt(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result | InputError:
+def attempt(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result | InputError:
     try:
         return function(*arguments)
     except InputError as error:

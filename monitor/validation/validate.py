@@ -1,15 +1,16 @@
 """Runs the monitor over labelled recordings and gathers its figures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from monitor.errors import InputError
-from monitor.model_file import load_tuning
-from monitor.settings import WardSettings
+from monitor.model_file import Tuning, load_tuning
+from monitor.settings import BedSettings, WardSettings
 from monitor.text_files import printable
-from monitor.validation import cache, parallel
+from monitor.validation import cache, cluster, parallel
 from monitor.validation.archive import Case, Skipped
 from monitor.validation.comparison import compare
 from monitor.validation.outcome import Outcome
@@ -50,6 +51,7 @@ def validate(
     settings: WardSettings,
     *,
     jobs: int | None = None,
+    scheduler: str | None = None,
     cache_folder: Path | None = None,
     progress: Callable[[int], None] = lambda done: None,
 ) -> Validation:
@@ -65,9 +67,10 @@ def validate(
         else:
             calls[index] = (entry, case.path, bed, tuning)
     resumed, indices = len(outcomes), list(calls)
-    for done, result in parallel.each(cache.evaluate_and_keep, list(calls.values()), jobs=jobs):
-        outcomes[indices[done]] = result
-        progress(len(outcomes))
+    with closing(_evaluate(list(calls.values()), jobs, scheduler)) as finished:
+        for done, result in finished:
+            outcomes[indices[done]] = result
+            progress(len(outcomes))
 
     results, failed = [], list(skipped)
     for index, case in enumerate(cases):
@@ -81,6 +84,20 @@ def validate(
         for case, o in results
     ]
     return Validation(settings, results, scores, failed, resumed)
+
+
+def _evaluate(
+    calls: Sequence[tuple[Path, Path, BedSettings, Tuning]], jobs: int | None, scheduler: str | None
+) -> Generator[tuple[int, Outcome | InputError], None, None]:
+    if scheduler is None:
+        yield from parallel.each(cache.evaluate_and_keep, calls, jobs=jobs)
+        return
+    with closing(cluster.each(scheduler, [call[1:] for call in calls])) as finished:
+        for index, result in finished:
+            # The cache is this computer's, so workers need only read.
+            if isinstance(result, Outcome):
+                cache.keep(calls[index][0], result)
+            yield index, result
 
 
 def _describe(case: Case, one: Score) -> dict[str, Any]:
