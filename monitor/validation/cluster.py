@@ -80,9 +80,9 @@ def _connected(dask: Any, address: str) -> Iterator[tuple[Any, float]]:
         raise InputError("--scheduler is empty; give an address such as tcp://host:8786")
     with ExitStack() as stack:
         # Dask logs a traceback for each fault that gets one line here.
-        log = logging.getLogger("distributed")
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL + 1)
+        for handler in logging.getLogger("distributed").handlers:
+            stack.callback(handler.setLevel, handler.level)
+            handler.setLevel(logging.CRITICAL + 1)
         try:
             asyncio.run(_greet(dask, address, patience))
             client = dask.Client(address, set_as_default=False)
