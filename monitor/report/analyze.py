@@ -31,6 +31,7 @@ _log = logging.getLogger(__name__)
 SECTIONS = tuple(paper.SECTION for paper in (overview, edakawa, zhang, grigorovsky, hutson, tufa))
 
 _REPLAY_WEIGHT = 2.0
+_DROPOUTS = ". A channel is dropped from each window in which it lacks samples."
 
 
 @dataclass
@@ -139,18 +140,23 @@ def _describe(case: Case, path: Path, recording: Recording, subject: str | None)
         "common_average": case.watch.averaging,
         "channels": case.channels.names,
         "left_out": case.left_out,
+        "dropouts": case.dropouts(),
+        "sides_from": [printable(table.name) for table in case.tables_of_sides],
     }
 
 
 def _method_rows(case: Case, facts: dict[str, Any]) -> list[list[str]]:
     mains = f"{facts['mains']:g} Hz and its harmonics notched" if facts["mains"] else "none found"
     left_out = [f"{name} ({why})" for name, why in case.left_out.items()]
+    dropouts = [f"{name} ({seconds:.3g} s)" for name, seconds in facts["dropouts"].items()]
     average = ", against their common average" * facts["common_average"]
     return [
         ["File", facts["file"]],
         ["Time", f"{case.start}–{case.end:.0f} s of the recording"],
         ["Channels", f"{len(case.channels)} {facts['modality']}{average}"],
         ["Left out", listed(left_out, 40) or "None"],
+        ["Dropouts", listed(dropouts, 40) + _DROPOUTS if dropouts else "None"],
+        ["Sides from", ", ".join(facts["sides_from"]) or "The channels' names"],
         ["Signal", f"{case.sfreq:g} Hz, used up to {case.top:.0f} Hz; mains: {mains}"],
         ["Grid", f"{case.grid.name}; {RESULTS} has every parameter and figure"],
     ]

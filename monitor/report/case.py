@@ -6,14 +6,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from detectors.arrays import Floats, Indices
+from detectors.arrays import Floats, Indices, Mask
 from detectors.biomarkers import UnsupportedError
-from monitor.channels.layout import lay_out
+from monitor.channels.layout import assign_roles, lay_out
+from monitor.channels.roles import EEG_ROLES, guess_roles
 from monitor.clips.blocks import Format
 from monitor.report.grids import Grid
 from monitor.report.reader import Channels, Reader, Window
-from monitor.report.seizure import Seizure
-from monitor.report.sides import find_sides
+from monitor.report.seizure import Seizure, other_labelled
+from monitor.report.sides import find_sides, tables_of_sides
+from monitor.report.timeline import RECOVERY, Timeline
 from monitor.report.watch import Watch
 from monitor.settings import BedSettings
 from monitor.sources.files import FileSource
@@ -46,20 +48,33 @@ class Case:
         source = FileSource(recording, settings)
         self.layout = layout = lay_out(source.channels, source.sfreq, settings)
         left, right = find_sides(path, layout)
-        self.watch = Watch(source, layout, settings, seizure, (self.start, self.end), progress)
-        self.reader = Reader(recording, settings, layout, self.watch.mains)
+        self.tables_of_sides = tables_of_sides(path, layout)
+        labelled = other_labelled(path, recording, seizure)
+        self.watch = Watch(
+            source, layout, settings, seizure, (self.start, self.end), progress, labelled
+        )
+        self.reader = Reader(recording, settings, layout, self.watch.mains, (self.start, self.end))
+        self.gaps = [(a, b) for a, b in self.reader.gaps if a < self.end and b > self.start]
+        # Those that lie in the time that is looked at, or whose postictal period does.
+        reach = self.start - max(self.watch.tuning.criteria.postictal_seconds, RECOVERY)
+        self.others = [(a, b) for a, b in self.watch.others if a < self.end and b > reach]
+        self.timeline = Timeline(
+            (self.onset, self.offset), self.end, self.reader.stretches, self.others
+        )
         self.sfreq = self.reader.sfreq
         self._results: dict[Callable[..., Any], Any] = {}
 
         # The papers never mix the two sides of the skull.
         inside = np.array(layout.intracranial)
         self.intracranial = bool(inside.any())
-        bad = self.watch.bad_electrodes
-        self._used = ~bad & (inside == self.intracranial)
+        bad, lost = self.watch.bad_electrodes, self.watch.lost_electrodes
+        self._used = ~bad & ~lost & (inside == self.intracranial)
+        why = np.select([bad, lost], ["no signal", "signal lost in the seizure"], "scalp")
         self.left_out = {
-            layout.electrodes[i]: "no signal" if bad[i] else "scalp"
-            for i in np.flatnonzero(~self._used).tolist()
-        }
+            layout.electrodes[i]: str(why[i]) for i in np.flatnonzero(~self._used).tolist()
+        } | dict.fromkeys(_excluded(source, settings), "excluded")
+        # The seconds from `start` in which one of `electrodes` has no signal.
+        self.faulty: Mask = self.watch.faulty[self._used].any(axis=0)
         montage = layout.montage
         # Which of the monitor's derivations are `channels`.
         self.derivations: Indices = np.flatnonzero(
@@ -98,10 +113,20 @@ class Case:
                 f"leaves {self.top:.0f} Hz."
             )
 
-    def period_of(self, times: Floats) -> dict[str, Any]:
-        """Masks of the times before, during and after the seizure."""
-        during = (times >= self.onset) & (times <= self.offset)
-        return {"before": times < self.onset, "during": during, "after": times > self.offset}
+    def period_of(self, times: Floats, length: float = 0) -> dict[str, Any]:
+        """Masks of the windows, by their centres, wholly before, during and after the seizure."""
+        return self.timeline.masks(times, length)
+
+    def dropouts(self) -> dict[str, float]:
+        """The seconds without a signal of each electrode that is used nonetheless."""
+        holes = np.zeros(len(self._used))
+        for hole in self.reader.holes:
+            holes[hole.electrode] += hole.end - hole.start
+        faults = self.watch.faulty.sum(axis=1)
+        # A hole spoils whole seconds, so alone it is the better measure.
+        seconds = np.where((holes > 0) & (faults <= np.ceil(holes) + 1), holes, faults)
+        used = np.flatnonzero(self._used & (seconds > 0)).tolist()
+        return {self.layout.electrodes[i]: float(seconds[i]) for i in used}
 
     def _watched(self) -> Channels:
         montage, rows = self.layout.montage, self.derivations
@@ -122,3 +147,15 @@ class Case:
         }
         kept = {name: row for name, row in weights.items() if not row[~self._used].any()}
         return Channels([*kept], np.array([*kept.values()]))
+
+
+def _excluded(source: FileSource, settings: BedSettings) -> list[str]:
+    """The EEG channels that the settings leave out."""
+    channels = source.channels
+    declared = assign_roles(channels, BedSettings(roles=settings.roles))[0]
+    roles = zip(guess_roles(channels), declared, assign_roles(channels, settings)[0], strict=True)
+    return [
+        channel.label
+        for channel, (*without, role) in zip(channels, roles, strict=True)
+        if role not in EEG_ROLES and any(one in EEG_ROLES for one in without)
+    ]

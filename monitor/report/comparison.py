@@ -1,8 +1,10 @@
 """Compares the reports of two groups of patients."""
 
+import math
+import statistics
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -28,59 +30,81 @@ _PLACES = {
     "suppression_outside_postictal": ("states", "shares", "suppression_outside_postictal"),
     "ictal_in_seizure": ("states", "shares", "ictal_in_seizure"),
 }
+_STATES = ("ictal", "suppression")
+
+
+@dataclass(frozen=True)
+class _Report:
+    subject: str
+    modality: str
+    # Those of _PLACES and of _STATES that it has.
+    measures: dict[str, float]
+    durations: dict[str, float]
 
 
 def compare(first: Path, second: Path) -> dict[str, Any]:
     """Each subject counts once, with the mean of their seizures."""
     groups = [_read_group(first), _read_group(second)]
-    try:
-        subjects = [{report["recording"]["subject"] for report in group} for group in groups]
-        if shared := sorted(subjects[0] & subjects[1]):
-            raise InputError(f"{shared[0]} is in both groups; the test needs different subjects")
-        measures = {
-            name: _attempt(compare_groups, *(_by_subject(group, place) for group in groups))
-            for name, place in _PLACES.items()
-        }
-        gamma_fits = {
-            state: [_attempt(fit_gamma, _durations(group, state)) for group in groups]
-            for state in ("ictal", "suppression")
-        }
-        kinds = {report["recording"]["modality"] for group in groups for report in group}
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"a {RESULTS} is damaged ({error!r}); run `analyze` again") from None
+    subjects = [{report.subject for report in group} for group in groups]
+    if shared := sorted(subjects[0] & subjects[1]):
+        raise InputError(f"{shared[0]} is in both groups; the test needs different subjects")
     return {
         "version": 1,
         "seizures": [*map(len, groups)],
         "subjects": [*map(len, subjects)],
-        "modalities": sorted(kinds),
-        "measures": measures,
-        "gamma_fits": gamma_fits,
+        "modalities": sorted({report.modality for group in groups for report in group}),
+        "measures": {
+            name: _attempt(compare_groups, *(_by_subject(group, name) for group in groups))
+            for name in _PLACES
+        },
+        "gamma_fits": {
+            state: [
+                _attempt(fit_gamma, [r.durations[state] for r in group if state in r.durations])
+                for group in groups
+            ]
+            for state in _STATES
+        },
     }
 
 
-def _read_group(folder: Path) -> list[dict[str, Any]]:
+def _read_group(folder: Path) -> list[_Report]:
     if not folder.is_dir():
         raise InputError(f"{folder}: not a folder; give one that holds the output of `analyze`")
-    reports = [r for path in sorted(folder.rglob(RESULTS)) if (r := read_results(path))]
+    reports = []
+    for path in sorted(folder.rglob(RESULTS)):
+        if results := read_results(path):
+            try:
+                reports.append(_extract(results))
+            except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+                raise InputError(f"{path}: is damaged ({error!r}); run `analyze` again") from None
     if not reports:
         raise InputError(f"{folder}: no {RESULTS} in it; run `analyze` first")
     return reports
 
 
-def _by_subject(reports: Sequence[dict[str, Any]], place: Sequence[str]) -> list[float]:
+def _extract(results: dict[str, Any]) -> _Report:
+    recording, analyses = results["recording"], results["analyses"]
+    measures, durations = {}, {}
+    for name, (analysis, measure, period) in _PLACES.items():
+        if (value := analyses.get(analysis, {}).get(measure, {}).get(period)) is not None:
+            measures[name] = float(value)
+    for state in _STATES:
+        channels = analyses["states"].get("durations", {}).get(state, [])
+        # The median over channels of the longest run.
+        if longest := [max(map(float, lengths)) for lengths in channels if lengths]:
+            durations[state] = statistics.median(longest)
+    figures = [*measures.values(), *durations.values()]
+    if not all(map(math.isfinite, figures)) or min(durations.values(), default=1) <= 0:
+        raise ValueError("a figure is out of range")
+    return _Report(str(recording["subject"]), str(recording["modality"]), measures, durations)
+
+
+def _by_subject(reports: Sequence[_Report], name: str) -> list[float]:
     values = defaultdict(list)
     for report in reports:
-        value = report["analyses"].get(place[0], {}).get(place[1], {}).get(place[2])
-        if value is not None:
-            values[report["recording"]["subject"]].append(float(value))
+        if name in report.measures:
+            values[report.subject].append(report.measures[name])
     return [float(np.mean(own)) for own in values.values()]
-
-
-def _durations(reports: Sequence[dict[str, Any]], state: str) -> list[float]:
-    """For each seizure, the median over channels of the longest run."""
-    runs = (r["analyses"]["states"].get("durations", {}).get(state, []) for r in reports)
-    longest = ([max(lengths) for lengths in channels if lengths] for channels in runs)
-    return [float(np.median(lengths)) for lengths in longest if lengths]
 
 
 def _attempt(function: Any, *arguments: Any) -> dict[str, Any]:

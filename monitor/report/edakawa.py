@@ -1,9 +1,12 @@
 """The synchronisation index."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from detectors.biomarkers import UnsupportedError, synchronisation
 from detectors.biomarkers.localisation import peaks, rank_channels
+from detectors.biomarkers.segments import check_length
 from detectors.biomarkers.synchronisation import HOP, si_grid, si_over_time, si_z_scores
 from detectors.criteria import BAND_PAIRS
 from detectors.synchronisation import fit_band
@@ -11,7 +14,7 @@ from monitor.report import plots
 from monitor.report.case import Case
 from monitor.report.findings import Analysis, Finding, Section, band_text, listed
 
-_LONGEST_ICTAL = 120
+_SHORTEST, _LONGEST_ICTAL = 8, 120
 # The seconds before the onset that do not count as interictal.
 _LEAD_IN = 10
 _THRESHOLD = 4
@@ -23,14 +26,17 @@ def _grid(case: Case) -> Finding:
     phases = synchronisation.PHASE_BANDS
     # Nearly all of a band must be there.
     amplitudes = [band for band in synchronisation.AMPLITUDE_BANDS if band[1] - 5 <= case.top]
-    length = min(case.duration, _LONGEST_ICTAL)
-    spans = {"Seizure": (case.onset, case.onset + length)}
-    before = (
-        case.onset - _LEAD_IN - min(length, max(0, case.onset - _LEAD_IN)),
-        case.onset - _LEAD_IN,
-    )
-    if before[1] - before[0] >= 8 and case.reader.has(*before):
-        spans = {"Before": before, **spans}
+    timeline = case.timeline
+    check_length(case.duration, _SHORTEST)
+    wanted = case.onset, case.onset + min(case.duration, _LONGEST_ICTAL)
+    spans = {"Seizure": timeline.nearest(wanted, timeline.during, shortest=_SHORTEST)}
+    length, end = spans["Seizure"][1] - spans["Seizure"][0], case.onset - _LEAD_IN
+    with suppress(UnsupportedError):
+        within = max(timeline.before[0], min(case.start, end - length)), end
+        spans = {
+            "Before": timeline.nearest((end - length, end), within, shortest=_SHORTEST),
+            **spans,
+        }
     grids = {}
     for name, span in spans.items():
         window = case.reader.window(case.channels, *span, margin=2)
@@ -73,6 +79,10 @@ def _grid(case: Case) -> Finding:
         f"seizure{earlier}. The greatest t is {strength[best]:.1f}, at {name}, for the phase of "
         f"{band_text(bands[0])} and the amplitude of {band_text(bands[1])}."
     ]
+    if timeline.missing(*wanted) > 0.01:
+        lines.append(
+            "The seizure has a gap, so this is of {:.0f}–{:.0f} s.".format(*spans["Seizure"])
+        )
     values = {
         "parameters": dict(phase_bands=phases, amplitude_bands=amplitudes, window=1, level=0.05),
         "spans": {period.lower(): span for period, span in spans.items()},
@@ -90,6 +100,7 @@ def _grid(case: Case) -> Finding:
 def _over_time(case: Case) -> Finding:
     phase_band, wanted = BAND_PAIRS["beta-high-gamma"]
     case.require_frequency(wanted[0] + 30)
+    case.timeline.require_seizure()
     band = fit_band(wanted, case.top / 0.45) or wanted
     times = case.start + HOP * (np.arange(round(int(case.end - case.start) / HOP)) + 0.5)
     values = np.full((len(case.channels), len(times)), np.nan)
@@ -97,11 +108,16 @@ def _over_time(case: Case) -> Finding:
         centres, si = si_over_time(window.data, case.sfreq, amplitude_band=band, span=window.span)
         first = int((window.start + centres[0] - case.start) / HOP)
         values[:, first : first + len(centres)] = si
-    interictal = (times < case.onset - _LEAD_IN) & np.isfinite(values).any(axis=0)
+    calm = max(case.start, case.timeline.before[0]), case.onset - _LEAD_IN
+    interictal = (times >= calm[0]) & (times < calm[1]) & np.isfinite(values).any(axis=0)
     if interictal.sum() * HOP < 20:
-        raise UnsupportedError(f"It needs {20 + _LEAD_IN} s of signal before the onset.")
+        raise UnsupportedError(
+            f"It needs {20 + _LEAD_IN} s of signal before the onset, clear of other seizures."
+        )
     z = si_z_scores(values, interictal, average=case.grid.si_average)
     peak = np.fmax.reduce(z[:, case.period_of(times)["during"]], axis=1, initial=np.nan)
+    if np.isnan(peak).all():
+        raise UnsupportedError("No channel has a signal both before and in the seizure.")
     passing = [case.channels.names[c] for c in rank_channels(peak) if peak[c] > _THRESHOLD]
 
     figure, axes = plots.panels(height=plots.height_for(case.channels.names))
@@ -121,7 +137,7 @@ def _over_time(case: Case) -> Finding:
         window=synchronisation.WINDOW,
         hop=HOP,
         average=case.grid.si_average,
-        interictal=(case.start, case.onset - _LEAD_IN),
+        interictal=calm,
     )
     results = dict(
         parameters=parameters, peak_z=peak, times=times[each_second], z=z[:, each_second]

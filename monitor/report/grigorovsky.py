@@ -1,5 +1,6 @@
 """Postictal coupling, the ictal dynamics and the network."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,32 +36,38 @@ def _amplitudes(case: Case) -> tuple[float, ...]:
     return steps(30, min(case.grid.wavelet_top, case.top, case.sfreq / 2 / WAVELET_TOP), 1)
 
 
-def _postictal_span(case: Case) -> Span:
+def _postictal_span(case: Case, settle: float = 0) -> Span:
     """The suppression, within limits, or else the first half minute."""
     start, length = case.offset + _SETTLING, float(_USUAL)
     if spell := case.watch.suppression:
         start, length = max(start, spell.onset), min(max(spell.duration, _SHORTEST), _USUAL)
-    length = min(length, case.end - start)
-    if length < _SHORTEST:
-        raise UnsupportedError(f"It needs {_SHORTEST + _SETTLING} s of signal after the seizure.")
-    return start, start + length
-
-
-def _baseline_span(case: Case, length: float, apart: float) -> Span:
-    if case.onset < apart + length:
+    end = min(start + length, case.timeline.after[1])
+    if end - start < _SHORTEST:
         raise UnsupportedError(
-            f"It needs a baseline of {length:.0f} s, {apart:.0f} s before the onset."
+            f"It needs {_SHORTEST + _SETTLING} s of signal after the seizure, before any other."
         )
-    return case.onset - apart - length, case.onset - apart
+    return case.timeline.nearest((start, end), (start, end), shortest=_SHORTEST, settle=settle)
+
+
+def _baseline_span(case: Case, length: float, apart: float, settle: float = 0) -> Span:
+    """Up to `length` seconds that end `apart` before the onset, or earlier."""
+    start, end = max(case.start, case.timeline.before[0]), case.onset - apart
+    if end - start < _SHORTEST:
+        raise UnsupportedError(
+            f"It needs a baseline of {_SHORTEST} s, {apart:.0f} s before the onset and clear of "
+            "other seizures."
+        )
+    return case.timeline.nearest(
+        (end - length, end), (start, end), shortest=_SHORTEST, settle=settle
+    )
 
 
 def _postictal_coupling(case: Case) -> Finding:
     start, end = _postictal_span(case)
-    length = max(_SHORTEST, min(end - start, case.onset - _BASELINE_APART))
-    spans = {
-        "baseline": _baseline_span(case, length, _BASELINE_APART),
-        "postictal": (start, start + length),
-    }
+    baseline = _baseline_span(case, end - start, _BASELINE_APART)
+    # The index depends on the length, so both have the same.
+    length = baseline[1] - baseline[0]
+    spans = {"baseline": baseline, "postictal": (start, start + length)}
     amplitudes, maps, markers = _amplitudes(case), {}, {}
     for name, span in spans.items():
         window = case.reader.window(case.channels, *span, margin=8)
@@ -104,17 +111,28 @@ def _postictal_coupling(case: Case) -> Finding:
 
 def _dynamics(case: Case) -> Finding:
     check_length(case.duration, 2 * dynamics.WINDOW)
+    case.timeline.require_seizure()
     if not (first := first_channels(case)):
-        raise UnsupportedError("No channel stands out at the onset.")
-    channel, amplitudes = case.channels.only(first[0]), _amplitudes(case)
+        raise UnsupportedError("No channel is known to stand out at the onset.")
+    channel = replace(case.channels.only(first[0]), strict=False)
+    amplitudes, holes = _amplitudes(case), case.reader.holes_of(channel)
     pieces = []
-    for start in np.arange(case.onset, case.offset - dynamics.WINDOW + 1e-6, 60).tolist():
-        window = case.reader.window(channel, start, min(start + 60, case.offset), margin=8)
-        centres, [found] = dominant_phase(
-            window.data, case.sfreq, amplitudes=amplitudes, span=window.span
-        )
-        pieces.append([window.start + centres - case.onset, found])
+    for low, high in case.timeline.unbroken(case.onset, case.offset):
+        for start in np.arange(low, high - dynamics.WINDOW + 1e-6, 60).tolist():
+            window = case.reader.window(channel, start, min(start + 60, high), margin=8)
+            centres, [found] = dominant_phase(
+                window.data, case.sfreq, amplitudes=amplitudes, span=window.span
+            )
+            pieces.append([window.start + centres - case.onset, found])
+    if not pieces:
+        raise UnsupportedError(f"It needs {dynamics.WINDOW:g} s of unbroken signal in the seizure.")
     times, track = np.hstack(pieces)
+    for hole in holes:
+        centres = times + case.onset
+        track[
+            (centres > hole.start - dynamics.WINDOW / 2)
+            & (centres < hole.end + dynamics.WINDOW / 2)
+        ] = np.nan
 
     figure, axes = plots.panels(height=2.6)
     axes.plot(times, track, "ko-", linewidth=0.6, markersize=4, label=channel.names[0])
@@ -156,14 +174,24 @@ def _network(case: Case) -> Finding:
     warm_up = 1.5 / _DTF["update"] / rate
     length = min(max(case.duration, _SHORTEST), 20)
     middle = (case.onset + case.offset - min(length, case.duration)) / 2
-    apart = max(_SHORTEST, min(_BASELINE_APART, case.onset - length - warm_up))
+    calm = case.onset - case.timeline.before[0]
+    apart = max(_SHORTEST, min(_BASELINE_APART, calm - length - warm_up))
+    ictal = middle, middle + min(length, case.duration)
+    # After a gap, the filter starts afresh.
     spans = {
-        "baseline": _baseline_span(case, length, apart),
-        "seizure": (middle, middle + min(length, case.duration)),
+        "baseline": _baseline_span(case, length, apart, warm_up),
+        "seizure": case.timeline.nearest(
+            ictal, case.timeline.during, shortest=min(_SHORTEST, case.duration), settle=warm_up
+        ),
     }
     lines: list[str] = []
+    if (lead := case.onset - spans["baseline"][1]) < _BASELINE_APART - 0.5:
+        lines.append(
+            f"The baseline ends only {lead:.0f} s before the onset. The paper's ends "
+            f"{_BASELINE_APART} s before it."
+        )
     try:
-        start, end = _postictal_span(case)
+        start, end = _postictal_span(case, warm_up)
         # The filter must have forgotten the seizure.
         start = max(start, min(case.offset + warm_up, end - _SHORTEST))
         spans["postictal"] = start, min(end, start + length)

@@ -23,12 +23,18 @@ def _states(case: Case) -> Finding:
     tuning = case.watch.tuning
     states = likeliest(smooth(case.watch.observations[:, case.derivations], tuning.model))
     if (states < 0).all():
-        raise UnsupportedError("The model needs 31 s of signal to learn a baseline.")
-    postictal = tuning.criteria.postictal_seconds
-    shares = state_shares(
-        states, onset=case.onset - case.start, offset=case.offset - case.start, postictal=postictal
-    )
+        raise UnsupportedError(
+            "The model needs about 30 s of signal before the onset, for a baseline."
+        )
     times = case.start + np.arange(states.shape[1]) + 0.5
+    postictal = tuning.criteria.postictal_seconds
+    # Another seizure's suppression would count as outside the postictal period.
+    own = np.where(times > case.timeline.after[1], -1, states)
+    for start, end in case.others:
+        own[:, (times > start) & (times < min(end + postictal, case.onset))] = -1
+    shares = state_shares(
+        own, onset=case.onset - case.start, offset=case.offset - case.start, postictal=postictal
+    )
     figure, axes = plots.panels(height=plots.height_for(case.channels.names))
     known = np.where(states < 0, np.nan, states)
     colours = ListedColormap(_COLOURS)
@@ -64,7 +70,7 @@ def _states(case: Case) -> Finding:
         SUPPRESSION: slice(max(0, offset - _NEAR), None),
     }
     for state, seconds in around.items():
-        runs = [durations(row[seconds], state) for row in states]
+        runs = [durations(row[seconds], state) for row in own]
         values["durations"][STATES[state]] = runs
         longest = [max(lengths) for lengths in runs if lengths]
         title = f"S{state + 1} begins and ends on {len(longest)} channels"

@@ -20,19 +20,26 @@ _ORDER = 7
 
 @dataclass(frozen=True)
 class _Tiles:
-    """Windows of one length, on a grid through the onset."""
+    """Windows of one length, each wholly before, in or after the seizure."""
 
     length: float
     starts: Floats
 
     @classmethod
     def of(cls, case: Case) -> "_Tiles":
-        length = min(60, max(case.grid.shortest_inflow, int(case.duration)))
-        first = case.onset - (case.onset - case.start) // length * length
-        starts = np.arange(first, case.end - length + 0.01, length)
-        starts = starts[[case.reader.has(start, start + length) for start in starts]]
+        timeline = case.timeline
+        ictal = max((end - start for start, end in timeline.unbroken(*timeline.during)), default=0)
+        length = min(60, max(case.grid.shortest_inflow, int(ictal)))
+        found: list[float] = []
+        for period, (low, high) in timeline.periods.items():
+            for start, end in timeline.unbroken(max(low, case.start), high):
+                steps = length * np.arange(int((end - start + 0.005) / length))
+                found += [*(end - length - steps if period == "before" else start + steps)]
+        starts = np.sort(found)
         if not starts.size:
-            raise UnsupportedError(f"It needs {length:g} s of unbroken signal.")
+            raise UnsupportedError(
+                f"It needs {length:g} s of unbroken signal before, in or after the seizure."
+            )
         return cls(length, starts)
 
     def read(self, case: Case, start: float) -> Window:
@@ -42,17 +49,20 @@ class _Tiles:
 
 
 def _teager(case: Case) -> Finding:
+    case.timeline.require_seizure()
     times, energy = [], []
-    for window in case.pieces(case.electrodes, margin=_TE_WINDOW):
+    for window in case.pieces(replace(case.electrodes, strict=False), margin=_TE_WINDOW):
         values = teager_global(window.data, case.sfreq, window=_TE_WINDOW)
         centres = _TE_WINDOW * (np.arange(len(values)) + 0.5)
         inside = (centres >= window.span[0]) & (centres < window.span[1])
         times += [*window.start + centres[inside]]
         energy += [*values[inside]]
-    periods = case.period_of(np.array(times))
+    periods = case.period_of(np.array(times), _TE_WINDOW)
     medians = {p: float(np.median(np.array(energy)[m])) for p, m in periods.items() if m.any()}
     if not medians.get("before"):
-        raise UnsupportedError("It needs a signal before the seizure.")
+        raise UnsupportedError("It needs a signal before the seizure, and clear of any other.")
+    if "during" not in medians:
+        raise UnsupportedError(f"No window of {_TE_WINDOW} s lies wholly in the seizure.")
     ratios = {period: median / medians["before"] for period, median in medians.items()}
 
     figure, axes = plots.panels(height=2.4)
@@ -64,7 +74,7 @@ def _teager(case: Case) -> Finding:
     plots.mark_seizure(axes, case)
     after = f", and {ratios['after']:.2g} times after it" if "after" in ratios else ""
     lines = [
-        f"Its median is {figure_text(ratios.get('during'))} times the earlier level during the "
+        f"Its median is {figure_text(ratios['during'])} times the earlier level during the "
         f"seizure{after}."
     ]
     parameters = {"band": (5, 15), "window": _TE_WINDOW, "unit": "signal² · sfreq²"}
@@ -101,24 +111,21 @@ def _inflow(case: Case) -> Finding:
         sharey="row",
         height_ratios=[1.5, height],
     )
-    columns = np.arange(centres[0], centres[-1] + 1, tiles.length)
+    rows, periods = np.arange(len(names) + 1) - 0.5, case.period_of(centres, tiles.length)
     table = [["Band", "Period", "Mean", "SD over sites", "Greatest inflow"]]
     for (band, inflows), (top, bottom) in zip(by_band.items(), grid.T, strict=True):
         means, sds = np.transpose([(inflow.mean, inflow.sd) for inflow in inflows])
         top.errorbar(centres - case.onset, means, sds, fmt="ko", capsize=3)
         top.set_title(band_text(bands[band]))
-        sites = np.full((len(names), len(columns)), np.nan)
-        sites[:, ((centres - centres[0]) / tiles.length).round().astype(int)] = np.transpose(
-            [inflow.normalised for inflow in inflows]
-        )
-        edges = np.append(columns, columns[-1] + tiles.length) - tiles.length / 2 - case.onset
         bottom.set_facecolor("0.85")
-        image = bottom.pcolormesh(
-            edges, np.arange(len(names) + 1) - 0.5, sites, vmin=0.5, vmax=1.5, cmap="RdBu_r"
-        )
+        for centre, inflow in zip(centres - case.onset, inflows, strict=True):
+            edges = centre - tiles.length / 2, centre + tiles.length / 2
+            image = bottom.pcolormesh(
+                edges, rows, inflow.normalised[:, None], vmin=0.5, vmax=1.5, cmap="RdBu_r"
+            )
         plots.mark_seizure(top, case, label=False)
         plots.mark_seizure(bottom, case)
-        for period, within in case.period_of(centres).items():
+        for period, within in periods.items():
             if within.any():
                 chosen = np.ma.masked_invalid([inflow.tei for inflow in inflows])[within]
                 mean = Inflow(chosen.mean(axis=0).filled(np.nan))
@@ -131,6 +138,11 @@ def _inflow(case: Case) -> Finding:
     figure.colorbar(image, ax=grid[1], label="A site's inflow over the mean", extend="both")
     lines = [f"Windows of {tiles.length:g} s, as recorded, without a common average."]
     lines += [
+        f"{period.capitalize()} the seizure: not available. No whole window fits."
+        for period, within in periods.items()
+        if not within.any()
+    ]
+    lines += [
         f"{band_text(band)}: not available. The recording has up to {case.top:.0f} Hz."
         for name, band in BANDS.items()
         if name not in by_band
@@ -139,6 +151,7 @@ def _inflow(case: Case) -> Finding:
         "parameters": {"order": _ORDER, "window": tiles.length, "bands": bands, "step": 1},
         "sites": names,
         "times": centres,
+        "periods": {period: np.flatnonzero(within) for period, within in periods.items()},
         "bands": {
             band: {
                 key: [getattr(inflow, key) for inflow in inflows]

@@ -9,9 +9,11 @@ from scipy import signal
 from detectors.arrays import Floats, Indices
 from detectors.biomarkers import UnsupportedError
 from detectors.biomarkers.localisation import rank_channels
+from detectors.biomarkers.segments import Span
 from monitor.report import plots
 from monitor.report.case import Case
 from monitor.report.findings import Analysis, Finding, Section, listed
+from monitor.report.timeline import RECOVERY
 
 # Channels whose evidence began this soon after the earliest are first too.
 _TOGETHER = 2.0
@@ -22,13 +24,30 @@ _COLUMNS = 1000
 
 def first_channels(case: Case) -> list[int]:
     """Indices of `case.channels`. Without an alarm, those whose energy rose most, if fourfold."""
-    names = case.channels.names
-    began = case.watch.alarm.channel_onsets if case.watch.alarm else {}
+    if _onset_unseen(case):
+        return []
+    names, alarm = case.channels.names, case.watch.alarm
+    # An alarm that an earlier seizure raised has that one's channels.
+    own = alarm and not any(alarm.time <= offset <= case.onset for _, offset in case.others)
+    began = alarm.channel_onsets if alarm and own else {}
     if began := {name: time for name, time in began.items() if name in names}:
         earliest = min(began.values())
         return [names.index(name) for name, time in began.items() if time <= earliest + _TOGETHER]
     rise = _rise(case, _FIRST_SECONDS)
     return [channel for channel in rank_channels(rise)[:4].tolist() if rise[channel] > math.log(4)]
+
+
+def _onset_unseen(case: Case) -> str | None:
+    """Why the first channels cannot be known, if so."""
+    if case.timeline.missing(case.onset, min(case.offset, case.onset + 5)) > _TOGETHER + 0.01:
+        return "the onset is in a gap"
+    if case.seizure.alarm and case.seizure.alarm.channel_onsets:
+        return None
+    if not case.watch.has_baseline:
+        return "it needs about 30 s of signal before the onset"
+    if np.isnan(_rise(case, _FIRST_SECONDS)).all():
+        return "no channel could be evaluated at the onset"
+    return None
 
 
 def _rise(case: Case, seconds: float) -> Floats:
@@ -65,6 +84,11 @@ def summary(case: Case) -> dict[str, Any]:
         "ends_with_recording": case.offset >= case.reader.end - 1,
         "alarm": watch.alarm and watch.alarm.time,
         "first_channels": [case.channels.names[channel] for channel in first],
+        "first_channels_unknown": _onset_unseen(case),
+        "has_baseline": watch.has_baseline,
+        "gaps": case.gaps,
+        "seconds_missing": case.timeline.missing(case.onset, case.offset),
+        "other_seizures": case.others,
         "side": "both" if len(sides) == 2 else next(iter(sides), None),
         "suppression": suppression,
     }
@@ -126,10 +150,9 @@ def summary_rows(facts: dict[str, Any], clock: str | None) -> list[list[str]]:
     onset, suppression = facts["onset"], facts["suppression"]
     when = f"{clock}, " if clock else ""
     first = listed(facts["first_channels"]) or "None stands out"
-    alarm = "None"
-    if facts["alarm"] is not None:
-        alarm = f"{facts['alarm'] - onset:.0f} s after the onset"
-    elif facts["first_channels"]:
+    if why := facts["first_channels_unknown"]:
+        first = f"Not known: {why}"
+    elif facts["first_channels"] and facts["alarm"] is None:
         first += " (by energy alone)"
     side = {"both": "Both sides", None: "Not known"}.get(facts["side"])
     cut_off = " or more: the recording ends with it" * facts["ends_with_recording"]
@@ -139,13 +162,41 @@ def summary_rows(facts: dict[str, Any], clock: str | None) -> list[list[str]]:
         ["First channels", first],
         ["Side", side or f"{facts['side'].capitalize()}, by the first channels"],
         ["Suppression", _suppression_text(suppression, facts["offset"])],
-        ["Monitor's alarm", alarm],
+        ["Monitor's alarm", _alarm_text(facts)],
+        ["Gaps", _gaps_text(facts)],
+        ["Other seizures", _others_text(facts["other_seizures"])],
     ]
+
+
+def _alarm_text(facts: dict[str, Any]) -> str:
+    if facts["alarm"] is not None:
+        delay = round(facts["alarm"] - facts["onset"])
+        return f"{abs(delay)} s {'before' if delay < 0 else 'after'} the onset"
+    if not facts["has_baseline"]:
+        return "None: it had no baseline yet"
+    return "None, but the seizure has a gap" if facts["seconds_missing"] >= 1 else "None"
+
+
+def _gaps_text(facts: dict[str, Any]) -> str:
+    if not facts["gaps"]:
+        return "None"
+    spans = listed([f"{start:.1f}–{end:.1f} s" for start, end in facts["gaps"]])
+    return f"{spans}; {facts['seconds_missing']:.1f} s of the seizure are missing"
+
+
+def _others_text(others: list[Span]) -> str:
+    if not others:
+        return "None nearby"
+    return (
+        f"{listed([f'{onset:.0f}–{offset:.0f} s' for onset, offset in others])}. The time before "
+        f"this one counts from {RECOVERY} s after an earlier one, and may still be postictal. The "
+        "time after it ends with the next"
+    )
 
 
 def _suppression_text(facts: dict[str, Any], offset: float) -> str:
     if facts["seconds"] is None:
-        return "Not known: it needs a baseline, and 10 s of signal after the seizure"
+        return "Not known: it needs a baseline, and unbroken signal for 10–30 s after the seizure"
     if not facts["extent"]:
         return "None found"
     where = (

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage, signal
 
-from detectors.arrays import Floats, Mask
+from detectors.arrays import Floats
 from detectors.biomarkers import UnsupportedError
 from detectors.biomarkers.segments import Span
-from detectors.dsp.filters import LARGEST_SAMPLE, mains_notch, to_about_a_kilohertz
+from detectors.dsp.filters import mains_notch, to_about_a_kilohertz
 from monitor.channels.layout import Layout
+from monitor.report.holes import Hole, bridged, find_holes
 from monitor.settings import BedSettings
 from monitor.sources.files import FileSource
 from monitor.sources.recording import Recording, span
@@ -39,32 +40,52 @@ class Channels:
     # Channels × electrodes.
     weights: Floats
     notched: bool = True
+    # Whether one is made flat throughout a window in which it has a long hole.
+    strict: bool = True
 
     def __len__(self) -> int:
         return len(self.names)
 
     def only(self, *indices: int) -> "Channels":
-        return Channels([self.names[i] for i in indices], self.weights[[*indices]], self.notched)
+        return replace(
+            self, names=[self.names[i] for i in indices], weights=self.weights[[*indices]]
+        )
 
 
 class Reader:
-    """Gives µV, if the unit is known, at `sfreq`."""
+    """Gives µV, if the unit is known, at `sfreq`. Holes are looked for `within` that time."""
 
     def __init__(
-        self, recording: Recording, settings: BedSettings, layout: Layout, mains: float | None
+        self,
+        recording: Recording,
+        settings: BedSettings,
+        layout: Layout,
+        mains: float | None,
+        within: Span | None = None,
     ) -> None:
         self.end = span(recording)
         self._signal = Filed(FileSource(recording, settings), settings, (0, self.end))
         self._eeg, self._mains = layout.eeg, mains
         self.sfreq = to_about_a_kilohertz(self._signal.format.sfreq, 1)[1]
-        edges = [0, *(edge for gap in recording.gaps for edge in gap), self.end]
-        self._stretches = list(zip(edges[::2], edges[1::2], strict=True))
+        pieces = self._signal.pieces(*within or (0, self.end))
+        holes = find_holes(((t, raw[:, self._eeg]) for t, raw in pieces), self._signal.format.sfreq)
+        self.holes: list[Hole] = [hole for hole in holes if hole.electrode is not None]
+        self.gaps = sorted(
+            [*recording.gaps, *((h.start, h.end) for h in holes if h.electrode is None)]
+        )
+        edges = [0, *(edge for gap in self.gaps for edge in gap), self.end]
+        self.stretches = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
     def has(self, start: float, end: float) -> bool:
         return self._stretch(start, end) is not None
 
+    def holes_of(self, channels: Channels) -> list[Hole]:
+        """Not those that reach them only through a common average."""
+        weight = np.abs(channels.weights).max(axis=0)
+        return [hole for hole in self.holes if weight[hole.electrode] > 0.5]
+
     def window(self, channels: Channels, start: float, end: float, *, margin: float = 5) -> Window:
-        """With up to `margin` seconds to either side. A channel that lacks samples is flat."""
+        """With up to `margin` seconds to either side. Short holes are bridged."""
         if (stretch := self._stretch(start, end)) is None:
             raise UnsupportedError(
                 f"The recording has no unbroken signal at {start:.0f}–{end:.0f} s."
@@ -73,17 +94,17 @@ class Reader:
         decimate = to_about_a_kilohertz(self._signal.format.sfreq, len(self._eeg))[0]
         mains = self._mains if channels.notched else None
         notch = mains_notch(self.sfreq, len(self._eeg), mains=mains, up_to=math.inf)
-        pieces, origin = [], None
-        lacking: Mask = np.zeros(len(self._eeg), bool)
+        pieces, origin, latest = [], None, None
         for time, raw in self._signal.pieces(first, last):
             if len(frames := raw[:, self._eeg]) > 1 or first <= time < last:
                 origin = time if origin is None else origin
-                missing = ~(np.abs(frames) < LARGEST_SAMPLE)
-                lacking |= missing.any(axis=0)
-                known = np.ascontiguousarray(np.where(missing, 0, frames), np.float32)
+                known = bridged(frames, latest)
+                latest = known[-1].copy()
                 pieces.append(channels.weights @ notch(decimate(known)).T)
         data, origin = np.hstack(pieces), origin or 0.0
-        data[np.abs(channels.weights[:, lacking]).sum(axis=1) > 0.5] = 0
+        if channels.strict:
+            lacking = [*{h.electrode for h in self.holes if h.start < end and start < h.end}]
+            data[np.abs(channels.weights[:, np.array(lacking, int)]).sum(axis=1) > 0.5] = 0
         within = max(0.0, start - origin), min(end - origin, data.shape[1] / self.sfreq)
         return Window(data, origin, within)
 
@@ -91,7 +112,7 @@ class Reader:
         self, channels: Channels, start: int, end: float, *, margin: float
     ) -> Iterator[Window]:
         """Windows of whole seconds that cover that time, but for its gaps and scraps."""
-        for low, high in self._stretches:
+        for low, high in self.stretches:
             first, last = math.ceil(max(low, start)), math.floor(min(high, end))
             if last - first >= 4:
                 edges = np.linspace(first, last, math.ceil((last - first) / _PIECE) + 1).round()
@@ -116,5 +137,5 @@ class Reader:
 
     def _stretch(self, start: float, end: float) -> Span | None:
         return next(
-            ((a, b) for a, b in self._stretches if a - 0.01 <= start and end <= b + 0.01), None
+            ((a, b) for a, b in self.stretches if a - 0.01 <= start and end <= b + 0.01), None
         )

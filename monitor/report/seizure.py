@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from detectors.biomarkers.segments import Span
 from monitor.errors import InputError
 from monitor.events import AlarmRaised
 from monitor.replay import Replay
@@ -52,6 +53,20 @@ def labelled_seizures(path: Path, recording: Recording) -> list[Seizure] | None:
     if labels is None:
         return None
     return [Seizure(*times, f"the {labels.origin}") for times in labels.seizures]
+
+
+def other_labelled(path: Path, recording: Recording, seizure: Seizure) -> list[Span]:
+    """Bad labels have none: a seizure that is given by its times needs no labels."""
+    try:
+        labels = read_labels(path, recording)
+    except InputError:
+        return []
+    own = seizure.onset, seizure.offset
+    return [one for one in labels.seizures if not overlap(one, own)] if labels else []
+
+
+def overlap(one: Span, other: Span) -> bool:
+    return one == other or (one[0] < other[1] and other[0] < one[1])
 
 
 def detected_seizures(

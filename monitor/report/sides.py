@@ -1,7 +1,6 @@
 """Which side each channel is on: from a BIDS table beside the recording, or else from its name."""
 
 import csv
-import glob
 import re
 from pathlib import Path
 
@@ -15,29 +14,55 @@ from monitor.errors import InputError
 from monitor.text_files import read_text
 
 _SIDES = {"l": "left", "left": "left", "r": "right", "right": "right", "n/a": "", "": ""}
+# A title or a second header may stand above the columns' names.
+_HEADER_ROWS = 10
+_ENTITY = re.compile(r"[a-z]+-.+")
 
 
 def find_sides(path: Path, layout: Layout) -> tuple[Mask, Mask]:
     """The montage's derivations on the left, and on the right."""
     montage = layout.montage
-    for table in _tables(path):
-        if told := _hemispheres(table):
-            sides = np.array([told.get(label.electrodes[0], "") for label in layout.labels])
-            if not (sides != "").any():
-                raise InputError(f"{table.name} names none of the channels; correct its names")
-            plus, minus = sides[montage.plus], np.append(sides, "")[montage.minus]
-            left, right = ((plus == side) | (minus == side) for side in ("left", "right"))
-            return left & ~right, right & ~left
+    if told := _told(path, layout):
+        sides = np.array([told.get(label.electrodes[0], ("",))[0] for label in layout.labels])
+        plus, minus = sides[montage.plus], np.append(sides, "")[montage.minus]
+        left, right = ((plus == side) | (minus == side) for side in ("left", "right"))
+        return left & ~right, right & ~left
     named = by_side(montage)
     return named.get("left", montage.left), named.get("right", montage.right)
 
 
+def tables_of_sides(path: Path, layout: Layout) -> list[Path]:
+    """Those that `find_sides` takes a side from."""
+    return [*dict.fromkeys(table for _, table in _told(path, layout).values())]
+
+
+def _told(path: Path, layout: Layout) -> dict[str, tuple[str, Path]]:
+    """Each recorded electrode's side, and the table that says so."""
+    tables = {table: sides for table in _tables(path) if (sides := _hemispheres(table))}
+    told: dict[str, tuple[str, Path]] = {}
+    for table, sides in tables.items():
+        for name in (label.electrodes[0] for label in layout.labels):
+            if name in sides and told.setdefault(name, (sides[name], table))[0] != sides[name]:
+                raise InputError(
+                    f"{told[name][1].name} and {table.name} put {name} on different sides; "
+                    "correct or remove one"
+                )
+    if tables and not told:
+        raise InputError(f"{next(iter(tables)).name} names none of the channels; correct its names")
+    return told
+
+
 def _tables(path: Path) -> list[Path]:
-    """BIDS names the electrodes after the subject and session, and the channels after the run."""
-    base = re.sub(r"_i?eeg$", "", path.stem)
-    owner = re.match(r"sub-[^_]+(?:_ses-[^_]+)?", base)
-    electrodes = path.parent.glob(f"{glob.escape(owner[0] if owner else base)}_*electrodes.tsv")
-    return [p for p in (path.with_name(f"{base}_channels.tsv"), *sorted(electrodes)) if p.exists()]
+    """As in BIDS, a table applies if the recording has each of its entities but `space`."""
+    own = re.sub(r"_i?eeg$", "", path.stem).split("_")
+
+    def applies(table: Path) -> bool:
+        parts = [part for part in table.stem.split("_")[:-1] if not part.startswith("space-")]
+        extra = (part for part in own if part not in parts)
+        return parts[:1] == own[:1] and {*parts} <= {*own} and all(map(_ENTITY.match, extra))
+
+    found = (sorted(path.parent.glob(f"*_{kind}.tsv")) for kind in ("channels", "electrodes"))
+    return [table for tables in found for table in tables if applies(table)]
 
 
 def _hemispheres(table: Path) -> dict[str, str]:
@@ -48,16 +73,33 @@ def _hemispheres(table: Path) -> dict[str, str]:
     except csv.Error as error:
         raise InputError(f"{table.name}, line {lines.line_num}: {error}") from None
     rows = [(n, row) for n, row in rows if any(row) and not row[0].startswith("#")]
-    header = [name.lower() for name in rows[0][1]] if rows else []
-    if not any("hemisphere" in name for name in header):
+    top = [[cell.lower() for cell in row] for _, row in rows[:_HEADER_ROWS]]
+    header = next((row for row in top if {"name", "hemisphere"} <= {*row}), None)
+    if header is None:
+        if _mentions_hemispheres(top):
+            raise InputError(
+                f"{table.name} needs tab-separated columns name and hemisphere, in one row"
+            )
         return {}
-    if not {"name", "hemisphere"} <= set(header):
-        raise InputError(f"{table.name} needs tab-separated columns name and hemisphere")
-    told = {}
-    for number, row in rows[1:]:
+    told: dict[str, str] = {}
+    by_name: dict[str, str] = {}
+    for number, row in rows[top.index(header) + 1 :]:
         cells = dict(zip(header, row, strict=False))
         if (side := _SIDES.get(cells.get("hemisphere", "").lower())) is None:
             raise InputError(f"{table.name}, line {number}: hemisphere must be L, R or n/a")
         if side:
-            told[parse_label(cells.get("name", "")).electrodes[0]] = side
+            label = parse_label(cells.get("name", ""))
+            if by_name.setdefault(label.name, side) != side:
+                raise InputError(f"{table.name}, line {number}: {label.name} is on both sides")
+            told[label.electrodes[0]] = side
     return told
+
+
+def _mentions_hemispheres(rows: list[list[str]]) -> bool:
+    """As a column, and not in a channel's description."""
+    names = next((number for number, row in enumerate(rows) if "name" in row), len(rows))
+    return any(
+        "hemisphere" in cell if number <= names else cell.startswith("hemisphere")
+        for number, row in enumerate(rows)
+        for cell in row
+    )

@@ -1,6 +1,6 @@
 """The delta–HFO network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,7 @@ def _network(case: Case) -> _Network:
     n = len(case.electrodes)
     if n < 2:
         raise UnsupportedError("It needs 2 electrodes.")
+    case.timeline.require_seizure()
     bands, lack = {"delta": DELTA, "hfo": HFO}, None
     try:
         case.require_frequency(HFO[1])
@@ -55,16 +56,17 @@ def _network(case: Case) -> _Network:
     except UnsupportedError as error:
         bands, lack = {"delta": DELTA}, error
     times = case.start + np.arange(int(case.end - case.start)) + 0.5
-    during = case.period_of(times)["during"]
+    # A graph with fewer nodes would not be comparable.
+    faulty = case.faulty[: len(times)]
+    during = case.period_of(times)["during"] & ~faulty
     measures = {name: np.full(len(times), np.nan) for name in MEASURES}
     totals: dict[str, Any] = {}
     n_ictal = 0
-    for window in case.pieces(case.electrodes, margin=_MARGIN):
+    for window in case.pieces(replace(case.electrodes, strict=False), margin=_MARGIN):
         matrices = {
             name: phase_coherence(window.data, case.sfreq, band, span=window.span)
             for name, band in bands.items()
         }
-        # A graph with fewer nodes would not be comparable.
         if np.isnan(matrices["delta"]).any():
             continue
         first = round(window.start + window.span[0] - case.start)
@@ -80,6 +82,8 @@ def _network(case: Case) -> _Network:
         n_ictal += during[seconds].sum()
     if not n_ictal:
         raise UnsupportedError("No part of the seizure has a signal on every electrode.")
+    for series in measures.values():
+        series[faulty] = np.nan
     return _Network(bands, lack, times, measures, {k: v / n_ictal for k, v in totals.items()})
 
 

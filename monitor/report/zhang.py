@@ -60,14 +60,27 @@ def _epochs(case: Case) -> _Epochs:
     }
     spans, maps = five_epochs(case.onset, case.offset), {}
     for name, span in spans.items():
-        if name == "middle" or case.reader.has(*span):
-            window = case.reader.window(case.channels, *span)
-            maps[name] = comodulogram(window.data, case.sfreq, span=window.span, **bands)
-            case.progress(len(maps) / len(spans))
+        try:
+            spans[name] = _place(case, name, span)
+        except UnsupportedError:
+            if name == "middle":
+                raise
+            continue
+        window = case.reader.window(case.channels, *spans[name])
+        maps[name] = comodulogram(window.data, case.sfreq, span=window.span, **bands)
+        case.progress(len(maps) / len(spans))
     strength = peaks(maps["middle"])[0]
     if not (order := rank_channels(strength).tolist()):
         raise UnsupportedError("Every channel is flat.")
     return _Epochs(bands, spans, maps, order, strength)
+
+
+def _place(case: Case, name: str, span: Span) -> Span:
+    """An epoch steps aside for a gap: the middle one within the seizure, the others a little."""
+    low, high = case.timeline.periods.get(name, case.timeline.during)
+    if name != "middle":
+        low, high = max(low, span[0] - EPOCH), min(high, span[1] + EPOCH)
+    return case.timeline.nearest(span, (low, high), shortest=min(EPOCH, case.duration))
 
 
 def _comodulograms(case: Case) -> Finding:
@@ -89,7 +102,7 @@ def _comodulograms(case: Case) -> Finding:
             image = plots.heat(one, x, y, cells.T, vmin=0, vmax=plots.greatest(*maps.values()))
             one.set_title(f"{title[:20]}: {epoch}")
             if epoch not in maps:
-                one.text(0.5, 0.5, "No signal", ha="center", transform=one.transAxes)
+                one.text(0.5, 0.5, "Not available", ha="center", transform=one.transAxes)
         figure.colorbar(image, ax=axes, label="Modulation index")
     grid[0, 0].set_ylabel("Amplitude frequency (Hz)")
     plots.comodulogram_axes(grid[1])
@@ -107,6 +120,11 @@ def _comodulograms(case: Case) -> Finding:
         )
 
     lines = ["The seizure is under 30 s, so its epochs overlap."] * (case.duration < 3 * EPOCH)
+    lines += [
+        f"The epoch “{epoch}” was moved by {moved:+.0f} s, to where there is signal to use."
+        for epoch, (start, _) in five_epochs(case.onset, case.offset).items()
+        if abs(moved := epochs.spans[epoch][0] - start) >= 0.5
+    ]
     values = {
         "parameters": {**epochs.bands, "bins": coupling.N_BINS, "epochs": epochs.spans},
         "strongest": {"channel": name, "mi": rows[name]},

@@ -205,11 +205,28 @@ def test_sides_come_from_a_bids_table_or_else_from_the_names(tmp_path):
     assert sides(tmp_path, table.encode("utf-16")) == [[0], [2]]
 
 
+@pytest.mark.parametrize("above", [b"Implant of 5 May\n", b"Contact\tPlace\n"])
+def test_a_title_or_a_second_header_may_stand_above_the_columns(tmp_path, above):
+    assert sides(tmp_path, above + b"name\themisphere\nGA1\tL\n") == [[0], []]
+
+
+def test_only_the_recordings_own_tables_count_and_they_must_agree(tmp_path):
+    for other in ("sub-1_run-1", "sub-1_ses-2", "sub-10", "sub-1_old"):
+        (tmp_path / f"{other}_electrodes.tsv").write_text("name\themisphere\nGA1\tR\n")
+    assert sides(tmp_path, b"name\themisphere\nGA1\tL\n") == [[0], []]
+    (tmp_path / "sub-1_run-2_electrodes.tsv").write_text("name\themisphere\nGA1\tR\n")
+    with pytest.raises(InputError, match=r"run-2_electrodes\.tsv and sub-1_space-x.* GA1 on diff"):
+        sides(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("table", "words"),
     [
         (b"name,hemisphere\nGA1,L\n", "tab-separated"),
         (b"name\themisphere\nGA1\tlinks\n", "line 2: hemisphere must be"),
+        (b"Implant\nname,hemisphere\nGA1,L\n", "tab-separated"),
+        (b"name\tplace\n\themisphere\nGA1\tL\n", "in one row"),
+        (b"name\themisphere\nGA1\tL\nGA1\tR\n", "line 3: GA1 is on both sides"),
         (b"name\themisphere\nX9\tL\n", "names none of the channels"),
     ],
 )
@@ -248,6 +265,11 @@ def test_two_groups_are_compared_by_subject(tmp_path):
     ]
     assert "+0.100 (" in command("compare", first, second).out
     assert "in both groups" in command("compare", first, tmp_path).refusal
+    damaged = first / "1/results.json"
+    whole = damaged.read_text()
+    for old, new in [("0.3", '"x"'), ("0.3", "NaN"), ("[3, 29]", "[-3]"), ("subject", "s")]:
+        damaged.write_text(whole.replace(old, new))
+        assert f"{damaged}: is damaged" in command("compare", first, second).refusal
     (first / "0/results.json").write_text('{"format": "seizure-monitor report", "version": 2}')
     assert "newer monitor" in command("compare", first, second).refusal
     assert "not a folder" in command("compare", tmp_path / "c", second).refusal
