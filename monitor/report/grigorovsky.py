@@ -174,7 +174,7 @@ def _network(case: Case) -> Finding:
     warm_up = 1.5 / _DTF["update"] / rate
     length = min(max(case.duration, _SHORTEST), 20)
     middle = (case.onset + case.offset - min(length, case.duration)) / 2
-    calm = case.onset - case.timeline.before[0]
+    calm = case.onset - case.timeline.before[0] - case.timeline.missing(*case.timeline.before)
     apart = max(_SHORTEST, min(_BASELINE_APART, calm - length - warm_up))
     ictal = middle, middle + min(length, case.duration)
     # After a gap, the filter starts afresh.

@@ -151,6 +151,11 @@ def test_a_short_gap_costs_only_its_own_time(tmp_path):
     assert network.values["parameters"]["spans"]["seizure"] == (90, 110)
 
 
+def test_a_network_baseline_near_the_onset_is_owned_up_to(tmp_path):
+    case = case_of(EEG.cut(50, 105).save(tmp_path / "a.edf"), 40, 55)
+    assert "baseline ends only 18 s before" in ANALYSES["network"].run(case).lines[0]
+
+
 def test_the_page_names_excluded_channels_and_the_table_of_sides(tmp_path):
     path = EEG.cut(0, 3).save(tmp_path / "a.edf")
     (tmp_path / "a_electrodes.tsv").write_text(f"name\themisphere\n{EEG.labels[0]}\tR")
