@@ -37,6 +37,7 @@ from monitor.store.database import Statement
 from monitor.store.event_log import EventLog
 from monitor.store.stays import Stay
 from monitor.trends import trend_row
+from monitor.turns import turn
 from monitor.viewing.maps import MapMaker
 from monitor.viewing.recent import N_STEPS, STEP, RecentTrends
 from monitor.viewing.signals import Tape
@@ -120,11 +121,13 @@ class Care:
             self._load_tape(item)
         elif isinstance(item, Samples | Gap):
             self._moved_at = time.monotonic()
-        if isinstance(item, Samples):
-            self.recorder.add_samples(item.data, self.pipeline.time)
-            if self.tape:
-                self.tape.add(item.data, self.pipeline.time)
-        self._publish(self.pipeline.feed(item))
+        with turn():
+            if isinstance(item, Samples):
+                self.recorder.add_samples(item.data, self.pipeline.time)
+                if self.tape:
+                    self.tape.add(item.data, self.pipeline.time)
+            events = self.pipeline.feed(item)
+        self._publish(events)
 
     def tick(self) -> None:
         if time.monotonic() >= self._resume_at:

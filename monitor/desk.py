@@ -17,6 +17,7 @@ from monitor.events import (
     AlarmEscalated,
     AudioPaused,
     Notice,
+    ReportMade,
     Review,
     Verdict,
 )
@@ -79,6 +80,10 @@ class Desk:
     def record_escalation(self, alarm: Alarm) -> None:
         self._log.publish([AlarmEscalated(**self._about(alarm), kind=alarm.kind)])
 
+    def record_report(self, episode: Episode, *, made: bool) -> None:
+        facts = {**self._about(episode), **episode.model_dump(include={"onset", "offset"})}
+        self._log.publish([ReportMade(**facts, status="ready" if made else "failed")])
+
     def review(
         self,
         episode_id: str,
@@ -105,20 +110,11 @@ class Desk:
         self._clips.label(episode.stay)
         return episodes.get(database, episode_id)
 
-    def end_interrupted_alarms(self) -> None:
-        """End what an earlier run left active, and no bed will take over. High alarms latch."""
-        self._log.publish(
-            [
-                AlarmEnded(**self._about(alarm), kind=alarm.kind)
-                for alarm in self._log.open_alarms()[1]
-                if not alarm.ended
-                and (
-                    alarm.bed not in self._beds()
-                    or not alarm.stay
-                    or alarm.kind == "falling_behind"
-                )
-            ]
-        )
+    def end_interrupted_alarms(self, abandoned: Callable[[Alarm], bool]) -> None:
+        """End the active alarms that nothing else will end. High ones still latch."""
+        with self._log.lock:
+            alarms = [a for a in self._log.open_alarms()[1] if not a.ended and abandoned(a)]
+            self._log.publish([AlarmEnded(**self._about(a), kind=a.kind) for a in alarms])
 
     def _about(self, subject: Alarm | Episode) -> dict[str, Any]:
         """The fields of a later event. Its time is the bed's, while that stay lasts."""

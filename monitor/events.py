@@ -144,6 +144,23 @@ class Outage(_Event):
     seconds: float
 
 
+class ClipSaved(_Event):
+    type: Literal["clip_saved"] = "clip_saved"
+    id: str
+    start: float
+    end: float
+
+
+class ReportMade(_Event):
+    """For the episode `id`, as long as it keeps these times."""
+
+    type: Literal["report"] = "report"
+    id: str
+    onset: float
+    offset: float
+    status: Literal["ready", "failed"]
+
+
 class Notice(_Event):
     type: Literal["notice"] = "notice"
     text: str
@@ -151,7 +168,8 @@ class Notice(_Event):
 
 AlarmChanged = AlarmEnded | AlarmAcknowledged | AlarmEscalated
 StaffEvent = Note | Mark | Review | StayChanged | Suspended | SensitivityChanged | AudioPaused
-Event = StateChanged | AlarmRaised | AlarmChanged | StaffEvent | Outage | Notice
+FileMade = ClipSaved | ReportMade
+Event = StateChanged | AlarmRaised | AlarmChanged | StaffEvent | FileMade | Outage | Notice
 
 parse_event = TypeAdapter[Event](Annotated[Event, Field(discriminator="type")]).validate_json
 

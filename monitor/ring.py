@@ -10,7 +10,7 @@ import numpy as np
 from detectors.arrays import Floats
 from monitor.sources.base import Connected, Gap, Item, Samples
 
-_BYTES = 32 << 20
+_BYTES = 16 << 20
 _LEAST_SECONDS, _MOST_SECONDS = 10, 600
 
 
@@ -35,7 +35,9 @@ class RingBuffer:
         """A copy of these samples, as channels × times."""
         if not max(0, self.written - self.capacity) <= start <= stop <= self.written:
             raise IndexError(f"samples {start} to {stop} are not in the buffer")
-        return self._frames.take(np.arange(start, stop) % self.capacity, axis=0).T
+        first = start % self.capacity
+        before_wrap = self._frames[first : first + stop - start]
+        return np.concatenate([before_wrap, self._frames[: stop - start - len(before_wrap)]]).T
 
 
 @dataclass
@@ -114,7 +116,7 @@ class Feed:
         fitting = _BYTES / (4 * n_channels * self._sfreq)
         seconds = self._seconds or min(max(fitting, _LEAST_SECONDS), _MOST_SECONDS)
         # The second bound holds for a stream that claims an absurd rate.
-        capacity = min(int(seconds * self._sfreq), 4 * _BYTES // n_channels)
+        capacity = min(int(seconds * self._sfreq), 8 * _BYTES // n_channels)
         self._ring = RingBuffer(n_channels, capacity)
 
     def _put_samples(self, data: Floats, last: Item | _Run | None) -> None:

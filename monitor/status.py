@@ -68,6 +68,9 @@ class BedStatus(BaseModel):
     slow_trends: SlowTrends | None = None
     # None for a live bed.
     playback: PlaybackStatus | None = None
+    # At a station: the host that monitors it, and whether nothing is known of it at present.
+    computer: str | None = None
+    link_lost: bool = False
 
 
 def bed_status(care: Care, *, stalled: bool) -> BedStatus:

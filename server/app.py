@@ -4,6 +4,7 @@ import mimetypes
 import sqlite3
 from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from fastapi import FastAPI, Request, Response, WebSocket
 from fastapi.exceptions import RequestValidationError
@@ -13,35 +14,51 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from starlette.types import Receive, Scope, Send
 
 from monitor.errors import ConflictError, InputError, NotFoundError
+from monitor.service import Service
 from monitor.ward import Ward
 from server.access.accounts import Accounts
 from server.access.gate import Gate
 from server.access.guard import Guard
 from server.access.throttle import Throttle
-from server.metrics import WardCollector
+from server.heartbeats import Heartbeats
+from server.metrics import ServiceCollector
 from server.routes import alarms, beds, record, sessions, viewing
+
+if TYPE_CHECKING:
+    from monitor.station.station import Station
 
 _STATUSES = {NotFoundError: 404, ConflictError: 409, InputError: 422}
 
 
-def create_app(ward: Ward, *, hosts: Collection[str] = ()) -> FastAPI:
-    """`hosts` are the names by which other computers reach it. Any at all make accounts a must."""
+def create_api(service: Service) -> FastAPI:
+    """The routes alone. They expect to be told who the user is."""
     # FastAPI's pages for browsing the API load their scripts from the internet.
     app = FastAPI(title="seizure-monitor", docs_url=None, redoc_url=None)
-    app.state.ward, app.state.throttle = ward, Throttle()
-    app.state.accounts = Accounts(ward.folder.path)
-    app.add_middleware(Gate, accounts=app.state.accounts, locked=bool(hosts))
-    app.add_middleware(Guard, hosts=hosts)
+    app.state.service, app.state.heartbeats = service, Heartbeats(service)
     for error in (InputError, RequestValidationError, sqlite3.Error):
         app.add_exception_handler(error, _explain)
-    for routes in (alarms, beds, record, sessions, viewing):
+    for routes in (alarms, beds, record, viewing):
         app.include_router(routes.router)
+    return app
+
+
+def create_app(service: Service, *, hosts: Collection[str] = ()) -> FastAPI:
+    """`hosts` are the names by which other computers reach it. Any at all make accounts a must."""
+    app = create_api(service)
+    app.state.accounts, app.state.throttle = Accounts(service.folder.path), Throttle()
+    if not isinstance(service, Ward):
+        from server.relay.forwarding import Forwarder  # It needs an extra.
+
+        app.add_middleware(Forwarder, station=cast("Station", service))
+    app.add_middleware(Gate, accounts=app.state.accounts, locked=bool(hosts))
+    app.add_middleware(Guard, hosts=hosts)
+    app.include_router(sessions.router)
     registry = CollectorRegistry()
-    registry.register(WardCollector(ward))
+    registry.register(ServiceCollector(service))
 
     @app.get("/healthz")
     async def health(response: Response) -> dict[str, str]:
-        healthy = ward.healthy
+        healthy = service.healthy
         response.status_code = 200 if healthy else 503
         return {"status": "ok" if healthy else "stalled"}
 

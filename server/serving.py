@@ -1,5 +1,6 @@
-"""Runs a ward and its web service until Ctrl-C or SIGTERM."""
+"""Runs a ward or a station, and its web service until Ctrl-C or SIGTERM."""
 
+import gc
 import signal
 import socket
 import threading
@@ -11,7 +12,7 @@ import uvicorn
 
 from monitor.commands.common import warn
 from monitor.events import AlarmRaised, Notice, parse_event
-from monitor.ward import Ward
+from monitor.service import Service
 from server.access.connections import BoundedProtocol
 from server.access.exposure import Tls
 from server.access.guard import LARGEST_MESSAGE
@@ -20,7 +21,7 @@ from server.listening import is_loopback, url_of
 
 
 def serve(
-    ward: Ward, listener: socket.socket, *, hosts: Sequence[str] = (), tls: Tls | None = None
+    ward: Service, listener: socket.socket, *, hosts: Sequence[str] = (), tls: Tls | None = None
 ) -> None:
     """Beyond loopback, only accounts get in. `hosts` are further names that it answers to."""
     own = listener.getsockname()[0]
@@ -43,11 +44,13 @@ def serve(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     ward.add_job("console", partial(_echo, ward, ward.log.last_seq))
     with suppress(KeyboardInterrupt), ward:
+        # A full collection would go through all that was imported, while the beds wait.
+        gc.freeze()
         print(f"Dashboard: {url_of(listener, 'https' if tls else 'http')}", flush=True)
         uvicorn.Server(config).run([listener])
 
 
-def _echo(ward: Ward, seq: int, stop: threading.Event) -> None:
+def _echo(ward: Service, seq: int, stop: threading.Event) -> None:
     """Show alarms and notices on the console, from a thread that nothing waits for."""
     while not stop.wait(0.2):
         for _, text in ward.log.after(seq):

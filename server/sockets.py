@@ -1,6 +1,7 @@
 """The websockets. Each client reads at its own pace, so a slow one delays nobody."""
 
 import asyncio
+import time
 from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any
@@ -8,18 +9,21 @@ from typing import Any
 from fastapi import WebSocket, WebSocketDisconnect
 
 from monitor.bed import Bed
+from monitor.store.event_log import EventLog
+from monitor.store.following import events_after, news_of
 from monitor.viewing.pages import Follower
 from monitor.viewing.tracer import View
-from monitor.ward import Ward
+from server.heartbeats import Heartbeats
 from server.viewers import for_viewers
 
-_HEARTBEAT = 1.0
 _SIGNAL_POLL = 0.1
 
 
-async def send_events(socket: WebSocket, ward: Ward, after: int | None) -> None:
+async def send_events(
+    socket: WebSocket, log: EventLog, heartbeats: Heartbeats, after: int | None
+) -> None:
     """A snapshot, the events after `after`, then live events and heartbeats."""
-    await _serve(socket, _events(socket, ward, after))
+    await _serve(socket, _events(socket, log, heartbeats, after))
 
 
 async def send_signal(socket: WebSocket, bed: Bed, view: View) -> None:
@@ -43,43 +47,28 @@ async def _serve(socket: WebSocket, sending: Coroutine[Any, Any, None]) -> None:
             task.cancel()
 
 
-def _present(ward: Ward) -> dict[str, Any]:
-    pause = ward.desk.audio_pause
-    beds = [bed.status().model_dump(mode="json") for bed in ward.beds.values()]
-    return {"beds": beds, "audio_pause": pause and pause.model_dump()}
-
-
-async def _events(socket: WebSocket, ward: Ward, after: int | None) -> None:
-    loop, news = asyncio.get_running_loop(), asyncio.Event()
-
-    def wake() -> None:
-        with suppress(RuntimeError):  # The loop has closed.
-            loop.call_soon_threadsafe(news.set)
-
-    stop_listening = ward.log.listen(wake)
-    try:
-        last_seq, alarms = await asyncio.to_thread(ward.log.open_alarms)
-        listed = [alarm.model_dump(mode="json", exclude_none=True) for alarm in alarms]
-        await socket.send_json(
-            {"type": "snapshot", "last_seq": last_seq, **_present(ward), "alarms": listed}
-        )
+async def _events(
+    socket: WebSocket, log: EventLog, heartbeats: Heartbeats, after: int | None
+) -> None:
+    with news_of(log) as news:
+        last_seq, alarms = await asyncio.to_thread(log.open_alarms)
+        await socket.send_text(heartbeats.snapshot(last_seq, alarms))
         # A number from the future is from a run whose record was not kept: all of this is new.
         seq = last_seq if after is None else after if after <= last_seq else 0
-        heartbeat_due = loop.time() + _HEARTBEAT
+        heartbeat_due = heartbeats.next_due()
         while True:
             news.clear()
-            batch = await asyncio.to_thread(ward.log.after, seq) if seq < ward.log.last_seq else []
+            batch = await events_after(log, seq)
             for number, text in batch:
                 await socket.send_text(text)
                 seq = number
-            if loop.time() >= heartbeat_due:
-                heartbeat_due = loop.time() + _HEARTBEAT
-                await socket.send_json({"type": "heartbeat", "last_seq": seq, **_present(ward)})
+            if time.monotonic() >= heartbeat_due:
+                heartbeat_due = heartbeats.next_due()
+                await socket.send_text(heartbeats.heartbeat(seq))
             if not batch:
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(news.wait(), heartbeat_due - loop.time())
-    finally:
-        stop_listening()
+                    async with asyncio.timeout(heartbeat_due - time.monotonic()):
+                        await news.wait()
 
 
 async def _signal(socket: WebSocket, follower: Follower) -> None:

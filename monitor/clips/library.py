@@ -3,15 +3,16 @@
 import logging
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 from pathlib import Path
 
 from monitor.clips import spool as spools
 from monitor.clips.edf_writer import survey, write_edf
+from monitor.events import ClipSaved, Event
 from monitor.sources.recording import Annotation
-from monitor.store import episodes
-from monitor.store.database import insert
+from monitor.store import episodes, stays
 from monitor.store.episodes import Episode
 from monitor.store.folder import DataFolder
 from monitor.szcore import Detection, write_events
@@ -24,7 +25,13 @@ def folder_of(data_folder: Path, stay: str) -> Path:
 
 
 class ClipLibrary:
-    def __init__(self, folder: DataFolder, announce: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        folder: DataFolder,
+        announce: Callable[[str], None],
+        publish: Callable[[Sequence[Event]], object],
+    ) -> None:
+        self._publish = publish
         self.folder = folder
         self.announce = announce
         self._saver = ThreadPoolExecutor(1, "clips")
@@ -116,10 +123,28 @@ class ClipLibrary:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(self.edf_path(spool.stay, spool.path.stem))
-            row = dict(id=spool.path.stem, stay=spool.stay, start=start, end=end)
-            database.write([insert("clips", row)]).result()
+            self._enter(spool, start, end)
             self.label(spool.stay)
         spool.path.unlink()
+
+    def _enter(self, spool: spools.Spool, start: float, end: float) -> None:
+        database = self.folder.database
+        # A spool may outlive the row of its stay, if the disk failed at the admission.
+        stay = next(iter(stays.find(database, "id = ?", spool.stay)), None)
+        saved = ClipSaved(
+            bed=stay.bed if stay else "",
+            time=stay.time if stay else end,
+            at=datetime.now(UTC),
+            simulated=spool.format.simulated or None,
+            stay=spool.stay,
+            id=spool.path.stem,
+            start=start,
+            end=end,
+        )
+        # Publishing outlasts a failing disk, but then the spool must stay.
+        database.write(episodes.changes(saved)).result()
+        if stay:
+            self._publish([saved])
 
 
 def _annotation(episode: Episode) -> Annotation:

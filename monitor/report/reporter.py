@@ -17,7 +17,6 @@ from monitor.desk import Desk
 from monitor.report.seizure import Detected, Seizure
 from monitor.settings import BedSettings
 from monitor.store import episodes
-from monitor.store.database import insert
 from monitor.store.episodes import Episode
 
 _log = logging.getLogger(__name__)
@@ -64,9 +63,7 @@ class Reporter:
         made = job is not None and _make(job, stop)
         if stop.is_set() and not made:
             return
-        row = episode.model_dump(include={"id", "stay", "onset", "offset"})
-        status = "ready" if made else "failed"
-        self._folder.database.write([insert("reports", {**row, "status": status})]).result()
+        self._desk.record_report(episode, made=made)
         if not made:
             self._desk.announce(f"The report on a seizure in {episode.bed} could not be made.")
 

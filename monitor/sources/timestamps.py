@@ -60,8 +60,8 @@ class GapFinder:
             return
         while stamps.size:
             with np.errstate(invalid="ignore"):  # Stamps that are no numbers show no jump.
-                steps = np.diff(stamps, prepend=self._last_stamp) - 1 / self._sfreq
-            jumps = np.flatnonzero(np.abs(steps) > _JITTER)
+                steps = stamps - np.concatenate([[self._last_stamp], stamps[:-1]]) - 1 / self._sfreq
+            [jumps] = (np.abs(steps) > _JITTER).nonzero()
             if not jumps.size or jumps[0] > 0:
                 count = int(jumps[0]) if jumps.size else stamps.size
             elif steps[0] < 0:

@@ -14,10 +14,11 @@ Statement = tuple[str, Sequence[Any]]
 Row = dict[str, Any]
 
 
-def insert(table: str, row: Mapping[str, Any]) -> Statement:
+def insert(table: str, row: Mapping[str, Any], *, replace: bool = True) -> Statement:
     """Repeating it is harmless. The names must be the program's own."""
     columns = ", ".join(f'"{name}"' for name in row)
-    return f"REPLACE INTO {table} ({columns}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
+    verb = "REPLACE" if replace else "INSERT OR IGNORE"
+    return f"{verb} INTO {table} ({columns}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
 
 
 def select(connection: sqlite3.Connection, query: str, *values: object) -> list[Row]:

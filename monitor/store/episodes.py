@@ -5,7 +5,18 @@ from typing import Literal
 from pydantic import BaseModel
 
 from monitor.errors import NotFoundError
-from monitor.events import AlarmEnded, AlarmRaised, Event, Mark, Moment, Review, Verdict, to_text
+from monitor.events import (
+    AlarmEnded,
+    AlarmRaised,
+    ClipSaved,
+    Event,
+    Mark,
+    Moment,
+    ReportMade,
+    Review,
+    Verdict,
+    to_text,
+)
 from monitor.store.database import Database, Statement, insert
 
 
@@ -32,6 +43,11 @@ class Episode(BaseModel):
 
 def changes(event: Event) -> list[Statement]:
     """What an event does to the episodes."""
+    if isinstance(event, ClipSaved):
+        return [insert("clips", event.model_dump(include={"id", "stay", "start", "end"}))]
+    if isinstance(event, ReportMade):
+        fields = {"id", "stay", "onset", "offset", "status"}
+        return [insert("reports", event.model_dump(include=fields))]
     if isinstance(event, Review):
         query = (
             'UPDATE episodes SET verdict = ?, reviewed_by = ?, onset = coalesce(?, onset), "offset"'

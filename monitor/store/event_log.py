@@ -5,6 +5,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from contextlib import suppress
+from itertools import islice
 
 from monitor.events import Alarm, AlarmChanged, AlarmRaised, Event
 from monitor.store import episodes
@@ -13,7 +14,7 @@ from monitor.store.folder import DataFolder
 
 # The longest that an event waits for the disk.
 _PATIENCE = 2.0
-_RECENT = 1000
+_RECENT, _NEWEST = 1000, 200
 # This file is there while every event that was sent is stored. Even a full disk can remove it.
 _IN_STEP = "in-step"
 # Without it, numbers jump this far, so that none is given to two events.
@@ -31,6 +32,8 @@ class EventLog:
         self.lock = threading.RLock()
         self._listeners: set[Callable[[], None]] = set()
         self._recent: deque[tuple[int, str]] = deque()
+        # Replaced whole, so that it can be read without the lock.
+        self._newest: list[tuple[int, str]] = []
         self._unsaved: list[Statement] = []
         self._unsaved_alarms: dict[str, Alarm] = {}
         # A write that has not come back, and how many of the unsaved statements are in it.
@@ -65,6 +68,7 @@ class EventLog:
                 self._apply(event)
             self.save()
             self.last_seq += len(numbered)
+            self._newest = [*islice(reversed(self._recent), _NEWEST)][::-1]
         for listener in tuple(self._listeners):
             listener()
         return numbered
@@ -88,6 +92,11 @@ class EventLog:
         query = "SELECT seq, json FROM events WHERE seq > ? AND seq < ? ORDER BY seq LIMIT ?"
         older = [(row["seq"], row["json"]) for row in self._read(query, seq, in_memory_from, limit)]
         return (older + recent)[:limit]
+
+    def at_hand(self, seq: int) -> list[tuple[int, str]]:
+        """Like `after`, but it never waits, and gives nothing to a reader who is far behind."""
+        newest = self._newest
+        return newest[seq + 1 - newest[0][0] :] if newest and newest[0][0] <= seq + 1 else []
 
     def open_alarms(self) -> tuple[int, list[Alarm]]:
         """The last sequence number, and the alarms that were open then, newest first."""

@@ -50,9 +50,10 @@ def events(database: Database, stay: Stay, after: int, limit: int) -> list[Event
 
 
 def log(database: Database, stay: Stay, start: float, end: float, limit: int) -> list[Event]:
-    """What people read of that time: every event but the changes of state, newest first."""
+    """What people read of that time: all but the changes of state and the files, newest first."""
     query = """
-        SELECT json FROM events WHERE stay = ? AND json_extract(json, '$.type') != 'state'
+        SELECT json FROM events WHERE stay = ?
+        AND json_extract(json, '$.type') NOT IN ('state', 'clip_saved', 'report')
         AND json_extract(json, '$.time') BETWEEN ? AND ? ORDER BY seq DESC LIMIT ?
     """
     return [parse_event(row["json"]) for row in database.read(query, stay.id, start, end, limit)]

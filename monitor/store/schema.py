@@ -110,6 +110,24 @@ MIGRATIONS = (
         status TEXT NOT NULL
     );
     """,
+    """
+    CREATE TABLE identity (id TEXT NOT NULL, role TEXT NOT NULL);
+    CREATE TABLE origins (
+        key TEXT NOT NULL UNIQUE,
+        computer TEXT NOT NULL,
+        own_seq INTEGER NOT NULL,
+        seq INTEGER,
+        alarm TEXT,
+        stay TEXT
+    );
+    CREATE INDEX origins_of_computer ON origins (computer, own_seq);
+    CREATE INDEX origins_of_alarm ON origins (alarm) WHERE alarm IS NOT NULL;
+    CREATE INDEX origins_of_stay ON origins (stay);
+    CREATE TABLE bookmark (one INTEGER PRIMARY KEY, position INTEGER NOT NULL, key TEXT NOT NULL);
+    CREATE TABLE remote_beds (
+        name TEXT PRIMARY KEY, computer TEXT NOT NULL, host TEXT NOT NULL, status TEXT NOT NULL
+    );
+    """,
 )
 # The tables with a row for each second.
 EVERY_SECOND = ("trends", "maps")

@@ -49,8 +49,9 @@ class Stay(BaseModel):
         """Seconds of learning, lost signal, suspension and outage."""
         return max(0, round(self.time - self.start - self.evaluated))
 
-    def inserted(self) -> Statement:
-        return insert("stays", self.model_dump(mode="json", exclude={"not_monitored"}))
+    def inserted(self, *, replace: bool = True) -> Statement:
+        row = self.model_dump(mode="json", exclude={"not_monitored"})
+        return insert("stays", row, replace=replace)
 
     def updated(self, *fields: str) -> Statement:
         values = self.model_dump(mode="json", include=set(fields))

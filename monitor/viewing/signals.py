@@ -20,7 +20,7 @@ from monitor.sources.files import FileSource
 Piece = tuple[float, Floats]
 
 # The newest samples wait here until the recorder has made blocks of them.
-_LEAST_SECONDS, _MOST_SECONDS, _MOST_BYTES = 3, 30, 8 << 20
+_LEAST_SECONDS, _MOST_SECONDS, _MOST_BYTES = 3, 30, 4 << 20
 _ROUNDING = 1e-3
 
 

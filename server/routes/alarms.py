@@ -5,7 +5,7 @@ from pydantic import Field
 
 from monitor.desk import LONGEST_AUDIO_PAUSE, AudioPause
 from monitor.events import Alarm
-from server.routes.common import Body, By, Limit, Seq, TheWard
+from server.routes.common import Body, By, Limit, Seq, TheService
 from server.sockets import send_events
 
 router = APIRouter(prefix="/api/v1")
@@ -16,26 +16,26 @@ class Pause(Body):
 
 
 @router.get("/alarms", response_model_exclude_none=True)
-def alarms(ward: TheWard, before: Seq = None, limit: Limit = 100) -> list[Alarm]:
-    return ward.log.alarms(before=before, limit=limit)
+def alarms(service: TheService, before: Seq = None, limit: Limit = 100) -> list[Alarm]:
+    return service.log.alarms(before=before, limit=limit)
 
 
 @router.get("/alarms/{alarm_id}", response_model_exclude_none=True)
-def alarm(ward: TheWard, alarm_id: str) -> Alarm:
-    return ward.desk.alarm(alarm_id)
+def alarm(service: TheService, alarm_id: str) -> Alarm:
+    return service.desk.alarm(alarm_id)
 
 
 @router.post("/alarms/{alarm_id}/acknowledge", response_model_exclude_none=True)
-def acknowledge(ward: TheWard, alarm_id: str, by: By) -> Alarm:
-    return ward.desk.acknowledge(alarm_id, by)
+def acknowledge(service: TheService, alarm_id: str, by: By) -> Alarm:
+    return service.desk.acknowledge(alarm_id, by)
 
 
 @router.post("/audio-pause")
-def pause_audio(ward: TheWard, by: By, body: Pause | None = None) -> AudioPause | None:
-    ward.desk.pause_audio(body.seconds if body else LONGEST_AUDIO_PAUSE, by)
-    return ward.desk.audio_pause
+def pause_audio(service: TheService, by: By, body: Pause | None = None) -> AudioPause | None:
+    service.desk.pause_audio(body.seconds if body else LONGEST_AUDIO_PAUSE, by)
+    return service.desk.audio_pause
 
 
 @router.websocket("/events")
-async def events(ward: TheWard, socket: WebSocket, after: Seq = None) -> None:
-    await send_events(socket, ward, after)
+async def events(service: TheService, socket: WebSocket, after: Seq = None) -> None:
+    await send_events(socket, service.log, socket.app.state.heartbeats, after)

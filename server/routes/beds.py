@@ -8,7 +8,7 @@ from monitor.events import Event, Sensitivity
 from monitor.playback import SPEEDS
 from monitor.status import BedStatus
 from monitor.viewing.tracer import View
-from server.routes.common import Body, By, Text, TheWard
+from server.routes.common import Body, By, Text, TheService, TheWard
 from server.sockets import send_signal
 
 router = APIRouter(prefix="/api/v1/beds")
@@ -39,8 +39,8 @@ class Pace(Body):
 
 
 @router.get("")
-async def beds(ward: TheWard) -> list[BedStatus]:
-    return [bed.status() for bed in ward.beds.values()]
+async def beds(service: TheService) -> list[BedStatus]:
+    return service.statuses()
 
 
 @router.post("/{bed:path}/admit")
@@ -83,6 +83,11 @@ def set_sensitivity(ward: TheWard, bed: str, by: By, body: Step) -> BedStatus:
     with ward.bed(bed).attended() as care:
         care.set_sensitivity(body.sensitivity, by)
     return ward.bed(bed).status()
+
+
+@router.post("/{bed:path}/forget", status_code=204)
+def forget(service: TheService, bed: str, by: By) -> None:
+    service.forget(bed, by)
 
 
 @router.post("/{bed:path}/playback")

@@ -6,12 +6,13 @@ from fastapi import Depends, Query
 from pydantic import BaseModel, ConfigDict, StringConstraints
 from starlette.requests import HTTPConnection
 
+from monitor.service import Service
 from monitor.ward import Ward
 from server.access.accounts import Accounts
 
 
-async def _ward(connection: HTTPConnection) -> Any:
-    return connection.app.state.ward
+async def _service(connection: HTTPConnection) -> Any:
+    return connection.app.state.service
 
 
 async def _accounts(connection: HTTPConnection) -> Any:
@@ -22,7 +23,9 @@ async def _name(connection: HTTPConnection) -> Any:
     return connection.user.name
 
 
-TheWard = Annotated[Ward, Depends(_ward)]
+TheService = Annotated[Service, Depends(_service)]
+# For the routes that a station forwards to the bed's computer.
+TheWard = Annotated[Ward, Depends(_service)]
 TheAccounts = Annotated[Accounts, Depends(_accounts)]
 By = Annotated[str | None, Depends(_name)]
 Seq = Annotated[int | None, Query(ge=0, le=2**62)]

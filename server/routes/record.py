@@ -12,12 +12,13 @@ from pydantic import AwareDatetime, Field
 from monitor.errors import NotFoundError
 from monitor.events import Event, Verdict, to_text
 from monitor.report.results import PAGE, RESULTS
+from monitor.service import Service
 from monitor.store import episodes, reading, stays
 from monitor.store.database import Database
 from monitor.store.episodes import Episode
 from monitor.store.stays import Stay
 from monitor.ward import Ward
-from server.routes.common import Body, By, Limit, Seq, TheWard, Time
+from server.routes.common import Body, By, Limit, Seq, TheService, TheWard, Time
 
 router = APIRouter(prefix="/api/v1")
 
@@ -37,44 +38,46 @@ class Finding(Body):
 
 
 @router.get("/stays")
-def list_stays(ward: TheWard, bed: str | None = None, limit: Limit = 100) -> list[Stay]:
+def list_stays(service: TheService, bed: str | None = None, limit: Limit = 100) -> list[Stay]:
     return stays.find(
-        ward.folder.database, "NOT removed AND bed = coalesce(?, bed)", bed, limit=limit
+        service.folder.database, "NOT removed AND bed = coalesce(?, bed)", bed, limit=limit
     )
 
 
 @router.get("/stays/{stay}")
-def get_stay(ward: TheWard, stay: str) -> Stay:
-    return stays.get(ward.folder.database, stay)
+def get_stay(service: TheService, stay: str) -> Stay:
+    return stays.get(service.folder.database, stay)
 
 
 @router.get("/stays/{stay}/log", response_model_exclude_none=True)
 def stay_log(
-    ward: TheWard, stay: str, start: Time = None, end: Time = None, limit: Limit = 100
+    service: TheService, stay: str, start: Time = None, end: Time = None, limit: Limit = 100
 ) -> list[Event]:
-    database, end = ward.folder.database, math.inf if end is None else end
+    database, end = service.folder.database, math.inf if end is None else end
     return reading.log(database, stays.get(database, stay), start or 0, end, limit)
 
 
 @router.get("/stays/{stay}/events", response_model_exclude_none=True)
-def stay_events(ward: TheWard, stay: str, after: Seq = None, limit: Limit = 100) -> list[Event]:
-    database = ward.folder.database
+def stay_events(
+    service: TheService, stay: str, after: Seq = None, limit: Limit = 100
+) -> list[Event]:
+    database = service.folder.database
     return reading.events(database, stays.get(database, stay), after or 0, limit)
 
 
 @router.get("/stays/{stay}/events.csv")
-def export_csv(ward: TheWard, stay: str) -> Response:
-    return _download(ward, stay, reading.write_csv, "csv", "text/csv")
+def export_csv(service: TheService, stay: str) -> Response:
+    return _download(service, stay, reading.write_csv, "csv", "text/csv")
 
 
 @router.get("/stays/{stay}/events.tsv")
-def export_tsv(ward: TheWard, stay: str) -> Response:
-    return _download(ward, stay, reading.write_tsv, "tsv", "text/tab-separated-values")
+def export_tsv(service: TheService, stay: str) -> Response:
+    return _download(service, stay, reading.write_tsv, "tsv", "text/tab-separated-values")
 
 
 @router.get("/episodes")
 def list_episodes(
-    ward: TheWard,
+    service: TheService,
     bed: str | None = None,
     stay: str | None = None,
     verdict: Verdict | Literal["none"] | None = None,
@@ -95,12 +98,12 @@ def list_episodes(
     }
     given = {test: value for test, value in filters.items() if value is not None}
     condition = " AND ".join(f"{test} ?" for test in given) or "1"
-    return episodes.find(ward.folder.database, condition, *given.values(), limit=limit)
+    return episodes.find(service.folder.database, condition, *given.values(), limit=limit)
 
 
 @router.get("/episodes/{episode}")
-def get_episode(ward: TheWard, episode: str) -> Episode:
-    return episodes.get(ward.folder.database, episode)
+def get_episode(service: TheService, episode: str) -> Episode:
+    return episodes.get(service.folder.database, episode)
 
 
 @router.post("/episodes/{episode}/review")
@@ -137,9 +140,13 @@ def _report_file(ward: Ward, episode: str, name: str) -> Path:
 
 
 def _download(
-    ward: Ward, stay: str, write: Callable[[TextIO, Database, Stay], None], suffix: str, kind: str
+    service: Service,
+    stay: str,
+    write: Callable[[TextIO, Database, Stay], None],
+    suffix: str,
+    kind: str,
 ) -> Response:
-    found, text = stays.get(ward.folder.database, stay), io.StringIO()
-    write(text, ward.folder.database, found)
+    found, text = stays.get(service.folder.database, stay), io.StringIO()
+    write(text, service.folder.database, found)
     disposition = f'attachment; filename="sub-{found.id}_events.{suffix}"'
     return Response(text.getvalue(), media_type=kind, headers={"Content-Disposition": disposition})

@@ -21,7 +21,7 @@ EEG = simulated(900, intracranial=True, n_channels=3, sfreq=128)
 
 class Bedside:
     def __init__(self, folder):
-        self.library = ClipLibrary(folder, pytest.fail)
+        self.library = ClipLibrary(folder, pytest.fail, len)
         self.announcer = Announcer("bed")
         self.time = 0
 
@@ -175,6 +175,6 @@ def test_a_spool_from_an_older_backup_does_not_replace_the_finished_clip(bed):
     bed.play(300)
     [path] = bed.clips().values()
     spool.write_bytes(early)
-    bed.library = ClipLibrary(bed.library.folder, pytest.fail)
+    bed.library = ClipLibrary(bed.library.folder, pytest.fail, len)
     bed.library.recover()
     assert (bed.clips(), spool.exists()) == ({(0, 260): path}, False)

@@ -47,6 +47,7 @@ LEAST_ROLE = {
     "POST /api/v1/beds/{}/discharge": "nurse",
     "POST /api/v1/beds/{}/suspend": "nurse",
     "POST /api/v1/beds/{}/resume": "nurse",
+    "POST /api/v1/beds/{}/forget": "nurse",
     "POST /api/v1/beds/{}/restart-baseline": "nurse",
     "POST /api/v1/beds/{}/sensitivity": "nurse",
     "POST /api/v1/beds/{}/playback": "nurse",

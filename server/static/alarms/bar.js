@@ -3,7 +3,7 @@
 /** @import {Alarm} from "../core/types.js" */
 /** @import {WardState} from "../core/ward-state.js" */
 
-import { path, post } from "../core/api.js";
+import { path, post, reasonOf } from "../core/api.js";
 import { arrange, button, byId, dotted, make, say } from "../core/dom.js";
 import { bedAddress } from "../core/routes.js";
 import { alarmTitle, PRIORITY_SIGNS } from "../core/words.js";
@@ -47,10 +47,14 @@ function tally(alarms) {
 function makeRow(ward, raised) {
   const title = `${raised.bed}: ${alarmTitle(raised.kind)}`;
   const detail = make("span", { class: "detail" });
+  let failure = "";
   const acknowledge = button("Acknowledge", (click) => {
     // The second half of a double click would land on the next alarm, which has moved up.
     if (click.detail > 1) return;
-    post(path`alarms/${raised.id}/acknowledge`).catch(() => say(acknowledge, "Not sent. Acknowledge"));
+    post(path`alarms/${raised.id}/acknowledge`).catch((error) => {
+      say(acknowledge, "Not sent. Acknowledge");
+      failure = reasonOf(error);
+    });
   });
   acknowledge.classList.add("for-nurses");
   acknowledge.title = title;
@@ -70,6 +74,7 @@ function makeRow(ward, raised) {
   /** @param {Alarm} alarm */
   function update(alarm) {
     detail.title = dotted(
+      !alarm.acknowledged && failure,
       ward.clockAt(alarm).text(alarm.time),
       alarm.simulated && "Simulated",
       alarm.ended && "Ended",

@@ -8,6 +8,8 @@ import { timer } from "../core/time.js";
 import { alarmTitle } from "../core/words.js";
 import { Sound } from "./sound.js";
 
+const FAILURE_MS = 6000;
+
 /** @param {WardState} ward */
 export function standSentry(ward) {
   const sound = new Sound((blocked) => {
@@ -15,10 +17,13 @@ export function standSentry(ward) {
   });
   const pauseButton = byId("pause");
   byId("test-sound").onclick = () => sound.test();
+  let failure = { text: "", until: 0 };
   pauseButton.onclick = () => {
-    post(path`audio-pause`, ward.pause ? { seconds: 0 } : undefined).catch((error) =>
-      say(pauseButton, reasonOf(error)),
-    );
+    failure.until = 0;
+    post(path`audio-pause`, ward.pause ? { seconds: 0 } : undefined).catch((error) => {
+      failure = { text: `Not done. ${reasonOf(error)}`, until: performance.now() + FAILURE_MS };
+      say(pauseButton, failure.text);
+    });
   };
   stayAwake();
 
@@ -29,7 +34,8 @@ export function standSentry(ward) {
     const heard = waiting.find((alarm) => !pause || (alarm.priority === "high" && alarm.seq > pause.seq));
     sound.set(ward.stale && heard?.priority !== "high" ? "medium" : (heard?.priority ?? null));
 
-    say(pauseButton, pause ? `Audio paused for ${timer(pause.seconds_left)}. End pause` : "Pause audio");
+    const offer = pause ? `Audio paused for ${timer(pause.seconds_left)}. End pause` : "Pause audio";
+    say(pauseButton, performance.now() < failure.until ? failure.text : offer);
     pauseButton.classList.toggle("paused", Boolean(pause));
     byId("link-lost").hidden = ward.link !== "lost";
     byId("signed-out").hidden = ward.link !== "signed-out";

@@ -65,6 +65,7 @@ const FORMS = {
     };
   },
   discharge: () => ({ submit: "Discharge patient", warning: "The bed is not monitored until the next admission." }),
+  forget: () => ({ submit: "Remove bed", warning: "This station stops showing it, until its computer comes back." }),
 };
 
 export class Actions {
@@ -79,11 +80,13 @@ export class Actions {
     restart: this.#opener("Restart baseline", "restart-baseline"),
     admit: this.#opener("Admit", "admit"),
     discharge: this.#opener("Discharge", "discharge"),
+    forget: this.#opener("Remove from station", "forget"),
   };
   #form = make("form", { class: "ask", hidden: true });
   #outcome = make("p", { class: "outcome", role: "status" });
   #fading = 0;
-  #sending = false;
+  /** A double click sends once, but a slow request must not swallow another. @type {Set<string>} */
+  #sending = new Set();
   buttons = make("div", { class: "actions for-nurses" }, ...Object.values(this.#buttons));
   panel = make("div", { class: "asking" }, this.#form, this.#outcome);
 
@@ -93,11 +96,12 @@ export class Actions {
     if (bed?.bed !== this.#bed?.bed || bed?.stay?.id !== this.#bed?.stay?.id) this.#form.hidden = true;
     if (bed?.bed !== this.#bed?.bed) say(this.#outcome, "");
     this.#bed = bed;
-    const { suspend, resume, admit, discharge, sensitivity } = this.#buttons;
+    const { suspend, resume, admit, discharge, sensitivity, forget } = this.#buttons;
     for (const each of Object.values(this.#buttons)) each.hidden = !bed?.stay;
     if (!bed) return;
     const live = !bed.playback;
     admit.hidden = !live;
+    forget.hidden = !bed.link_lost;
     discharge.hidden ||= !live;
     suspend.hidden ||= !live || bed.suspended !== null;
     resume.hidden ||= bed.suspended === null;
@@ -142,11 +146,13 @@ export class Actions {
    * @param {object} [body]
    */
   async #send(route, success, body) {
-    if (!this.#bed || this.#sending) return false;
+    if (!this.#bed) return false;
     const name = this.#bed.bed;
-    this.#sending = true;
-    const failure = await post(path`beds/${name}/${route}`, body).then(() => "", reasonOf);
-    this.#sending = false;
+    const address = path`beds/${name}/${route}`;
+    if (this.#sending.has(address)) return false;
+    this.#sending.add(address);
+    const failure = await post(address, body).then(() => "", reasonOf);
+    this.#sending.delete(address);
     clearTimeout(this.#fading);
     this.#outcome.classList.toggle("failed", Boolean(failure));
     say(this.#outcome, failure ? `Not done for ${name}. ${failure}` : `${success} at ${timeOfDay(new Date())}.`);

@@ -27,6 +27,7 @@ export function signalFacts(bed) {
     bad && `Bad: ${bad}.`,
     bed.stay && `Not monitored for ${roughly(bed.stay.not_monitored)} of this stay.`,
     ...bed.remarks,
+    bed.computer && `Monitored by the computer ${bed.computer}.`,
     others && `Not EEG, so not monitored: ${others}.`,
   ].filter((fact) => typeof fact === "string" && fact !== "");
 }

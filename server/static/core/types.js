@@ -41,6 +41,8 @@
  * @property {number} time
  * @property {boolean} simulated
  * @property {string[]} remarks
+ * @property {string | null} computer
+ * @property {boolean} link_lost
  * @property {string} sensitivity
  * @property {Stay | null} stay
  * @property {number | null} suspended

@@ -55,7 +55,8 @@ export function condition(bed, stale) {
   });
   if (stale) return as("stale", "Unknown", `Last seen: ${condition(bed, false).heading}`);
   if (bed.playback?.ended) return as("idle", "Ended", "The replay is over");
-  if (!bed.stay) return as("idle", "Vacant", "Not monitored");
+  if (!bed.stay) return as("idle", "Vacant", bed.link_lost ? "Its computer is not connected" : "Not monitored");
+  if (bed.link_lost) return as("no_signal", "Link lost", "State not known: check the bedside");
   if (bed.suspended !== null) {
     return as("suspended", "Suspended", `Not monitored: ${bed.stay.suspended_for}`, bed.suspended);
   }
@@ -70,6 +71,7 @@ export function condition(bed, stale) {
 
 /** @param {Bed} bed */
 export function signalQuality(bed) {
+  if (bed.link_lost) return { poor: true, text: "Signal not known" };
   if (!bed.n_channels || bed.state === "no_signal") return { poor: true, text: "No usable signal" };
   const good = bed.n_channels - Object.keys(bed.bad_channels).length;
   return { poor: good < 0.75 * bed.n_channels, text: `${good}/${bed.n_channels} channels good` };

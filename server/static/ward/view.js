@@ -34,7 +34,7 @@ export class WardView {
   update() {
     const { beds, link } = this.#ward;
     this.#empty.hidden = beds.size > 0;
-    say(this.#empty, link === "up" ? "No bed yet. Each EEG stream becomes one when it appears." : "Connecting…");
+    say(this.#empty, link === "up" ? "No bed yet. Each appears once its EEG is found." : "Connecting…");
     this.#tiles = new Map([...beds.keys()].map((name) => [name, this.#tiles.get(name) ?? new Tile(name)]));
     arrange(
       this.#grid,

@@ -1,0 +1,1 @@
+"""NATS, between bedside computers and central stations. It needs the extra `nats`."""

@@ -1,0 +1,107 @@
+"""A bedside computer's side of the bus. Its record is the outbox, so no bed waits for it."""
+
+import asyncio
+import socket
+import threading
+import time
+import uuid
+from datetime import UTC, datetime
+
+from nats.aio.client import Client
+from nats.aio.msg import Msg
+from nats.js import JetStreamContext
+from nats.js.errors import NotFoundError
+from pydantic import ValidationError
+
+from monitor.announcer import Announcer
+from monitor.bus import messages
+from monitor.bus.address import BusAddress
+from monitor.bus.connection import PATIENCE, Link
+from monitor.bus.messages import Envelope, Pulse
+from monitor.store.following import events_after, news_of
+from monitor.ward import Ward
+
+
+class Uplink:
+    """Adds its jobs to the ward."""
+
+    def __init__(self, ward: Ward, address: BusAddress) -> None:
+        self.run = uuid.uuid4().hex[:16]
+        self._ward = ward
+        self._host = socket.gethostname()
+        self._link = Link(address, self._send_pulses, self._send_events)
+        self._answered_at = 0.0
+        self._announcers: dict[str, Announcer] = {}
+        ward.add_job("uplink", self._link.run)
+        ward.add_job("uplink watch", self._watch)
+
+    async def _send_pulses(self, client: Client) -> None:
+        async def on_answer(answer: Msg) -> None:
+            # NATS itself answers, with nothing, if nobody listens.
+            if answer.data:
+                self._answered_at = time.monotonic()
+
+        inbox = client.new_inbox()
+        await client.subscribe(inbox, cb=on_answer)
+        while True:
+            newest = await events_after(self._ward.log, self._ward.log.last_seq - 1)
+            pulse = Pulse(
+                computer=self._ward.id,
+                host=self._host,
+                run=self.run,
+                at=datetime.now(UTC),
+                uptime=time.monotonic(),
+                last_seq=newest[0][0] if newest else 0,
+                beds=self._ward.statuses(),
+            )
+            subject = f"{messages.PULSES}.{self._ward.id}"
+            await client.publish(subject, pulse.model_dump_json().encode(), reply=inbox)
+            await asyncio.sleep(messages.PULSE_EVERY)
+
+    async def _send_events(self, client: Client) -> None:
+        """One at a time, each after the receipt for the one before, which keeps their order."""
+        jetstream, subject = (
+            client.jetstream(timeout=PATIENCE),
+            f"{messages.EVENTS}.{self._ward.id}",
+        )
+        await messages.ensure_stream(jetstream)
+        seq = await self._last_sent(jetstream, subject)
+        with news_of(self._ward.log) as news:
+            while True:
+                news.clear()
+                batch = await events_after(self._ward.log, seq)
+                for seq, text in batch:
+                    sent = Envelope(computer=self._ward.id, host=self._host, seq=seq, event=text)
+                    headers = {"Nats-Msg-Id": sent.key}
+                    await jetstream.publish(
+                        subject, sent.model_dump_json().encode(), headers=headers
+                    )
+                if not batch:
+                    await news.wait()
+
+    async def _last_sent(self, jetstream: JetStreamContext, subject: str) -> int:
+        """0 if the stream has lost this record's events, or has others. Then all are sent again."""
+        try:
+            stored = await jetstream.get_last_msg(messages.STREAM, subject)
+            last = Envelope.model_validate_json(stored.data or b"")
+        except (NotFoundError, ValidationError):
+            return 0
+        own = await events_after(self._ward.log, last.seq - 1)
+        return last.seq if own[:1] == [(last.seq, last.event)] else 0
+
+    def _watch(self, stop: threading.Event) -> None:
+        self._answered_at = time.monotonic()
+        while not stop.wait(0.1):
+            lost = time.monotonic() - self._answered_at > messages.SILENCE
+            cause = f"NATS: {self._link.failure}" if self._link.failure else "no station answers"
+            message = f"Alarms sound here only, and not at the central station ({cause})."
+            for name, bed in self._ward.beds.items():
+                if name not in self._announcers:
+                    self._announcers[name] = Announcer(name)
+                own, detectors = self._announcers[name], bed.care.pipeline.announcer
+                if not lost or own.stay != detectors.stay:
+                    own.end_alarm("link_lost", bed.care.now)
+                own.stay, own.simulated = detectors.stay, detectors.simulated
+                if lost and own.stay:
+                    own.raise_alarm("link_lost", bed.care.now, message)
+                self._ward.log.publish(own.take())

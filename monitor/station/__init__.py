@@ -1,0 +1,1 @@
+"""A central station: the beds of other computers, and a record of their events."""

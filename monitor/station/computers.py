@@ -1,0 +1,88 @@
+"""What a station knows of one bedside computer: whether it is there, and how its clock goes."""
+
+import math
+from datetime import UTC, datetime, timedelta
+from typing import TypeVar
+
+from pydantic import BaseModel
+
+from monitor.bus.messages import SILENCE, Pulse
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+# Less than this could be the time on the way.
+_LEAST_SKEW = 2.0
+_PROMPT = 1.0
+# Seconds a pulse: far more than two quartz clocks drift apart.
+_DRIFT = 0.01
+
+
+class Computer:
+    """Times are on the station's monotonic clock."""
+
+    def __init__(self, computer_id: str, host: str) -> None:
+        self.id = computer_id
+        self.host = host
+        self.run: str | None = None
+        self.heard_at = -math.inf
+        # Seconds that its clock is ahead of the station's.
+        self.skew = 0
+        # The number of its newest event in the station's record.
+        self.taken = 0
+        # When it last sent a pulse whose events are all there.
+        self._complete_at = -math.inf
+        self._awaited: tuple[int, float] | None = None
+        self._quickest = math.inf
+        # Another run with the same id: its host, and when it was first and last heard.
+        self._other: tuple[str, float, float] | None = None
+
+    def is_silent(self, now: float) -> bool:
+        return now - self.heard_at > SILENCE
+
+    def hear(self, pulse: Pulse, now: float) -> bool:
+        """False if it is from another run, while the present one is not silent."""
+        if pulse.run != self.run:
+            if not self.is_silent(now):
+                other = self._other
+                since = other[1] if other and now - other[2] < SILENCE else now
+                self._other = pulse.host, since, now
+                return False
+            self.run, self.host, self._quickest = pulse.run, pulse.host, math.inf
+            self._awaited = self._other = None
+        self.heard_at = now
+        self._compare_clocks(pulse, now)
+        self.complete_at()
+        if pulse.last_seq <= self.taken:
+            self._complete_at, self._awaited = now, None
+        elif self._awaited is None:
+            self._awaited = pulse.last_seq, now
+        return True
+
+    def complete_at(self) -> float:
+        """Up to when the station has all its events."""
+        if self._awaited and self._awaited[0] <= self.taken:
+            self._complete_at, self._awaited = self._awaited[1], None
+        return self._complete_at
+
+    def twin(self, now: float) -> str | None:
+        """The host of a second computer that runs on a copy of its record."""
+        if self._other and self._other[1] < self.heard_at and now - self._other[2] < SILENCE:
+            return self._other[0]
+        return None
+
+    def on_our_clock(self, model: _Model) -> _Model:
+        if not self.skew:
+            return model
+        skew = timedelta(seconds=self.skew)
+        moments = {name: value - skew for name, value in model if isinstance(value, datetime)}
+        return model.model_copy(update=moments)
+
+    def _compare_clocks(self, pulse: Pulse, now: float) -> None:
+        # A pulse that was held up would look like a slow clock.
+        self._quickest = min(self._quickest + _DRIFT, now - pulse.uptime)
+        if now - pulse.uptime - self._quickest < _PROMPT:
+            skew = (pulse.at - datetime.now(UTC)).total_seconds()
+            if abs(skew) < _LEAST_SKEW:
+                self.skew = 0
+            elif abs(skew - self.skew) > _PROMPT:
+                self.skew = round(skew)

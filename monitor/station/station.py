@@ -1,0 +1,224 @@
+"""The service that shows the beds of many computers."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from monitor.bus.address import BusAddress
+from monitor.bus.messages import PULSE_EVERY, SILENCE, Envelope, Pulse
+from monitor.errors import ConflictError, NotFoundError
+from monitor.events import Alarm, AlarmRaised, AudioPaused, Event
+from monitor.service import Service
+from monitor.settings import WardSettings
+from monitor.station import copying
+from monitor.station.computers import Computer
+from monitor.station.intake import HEAD_START, Bookmark, Intake
+from monitor.station.origins import Origins
+from monitor.station.remote_bed import RemoteBed
+from monitor.station.roster import Roster
+from monitor.status import BedStatus
+from monitor.store.database import Statement, insert
+
+_log = logging.getLogger(__name__)
+
+# All beds are gone through this often. The watch itself comes round more often.
+_ROUND_EVERY = 0.4
+
+
+class Station(Service):
+    """It raises only `link_lost` and `storage_failed`. All else is decided at the bedside."""
+
+    def __init__(
+        self,
+        address: BusAddress,
+        data_dir: Path | None = None,
+        *,
+        keep_days: float = WardSettings.keep_days,
+    ) -> None:
+        super().__init__(data_dir, keep_days, role="station")
+        self.address = address
+        self.origins = Origins(self.folder)
+        self.bookmark: Bookmark | None = None
+        self._intake = Intake(self, address)
+        self._roster = Roster()
+        # Guards the roster, and is never held while waiting for the disk. The log's comes first.
+        self._lock = threading.Lock()
+        self._taken_before: dict[str, int] = {}
+        # Open alarm: the id of the computer that raised it.
+        self._raised_on: dict[str, str] = {}
+        self._connected_at = self._began_at = self._round_at = -math.inf
+        self._unreadable_at = self._told_unreadable_at = -math.inf
+        self.add_job("intake", self._intake.link.run)
+
+    def statuses(self) -> list[BedStatus]:
+        with self._lock:
+            return self._roster.statuses(time.monotonic())
+
+    @property
+    def healthy(self) -> bool:
+        return super().healthy and self._intake.link.failure is None
+
+    def bed(self, name: str) -> RemoteBed:
+        if bed := self._roster.beds.get(name):
+            return bed
+        raise NotFoundError("There is no such bed.")
+
+    def name_of(self, computer: Computer, own_name: str) -> str:
+        bed = self._roster.bed_of(computer, own_name)
+        return bed.name if bed else own_name
+
+    def computer_of_stay(self, stay: str) -> Computer:
+        for bed in [*self._roster.beds.values()]:
+            if (present := bed.reported.stay) and present.id == stay:
+                return bed.computer
+        if origin := self.origins.find(stay=stay):
+            with self._lock:
+                return self._computer(origin["computer"], "that had this stay")
+        raise NotFoundError("There is no such stay.")
+
+    def computer_of_alarm(self, alarm: Alarm) -> Computer | None:
+        """None if the station answers for it: it is its own, or its bed has been given up."""
+        computer = self._roster.computers.get(self._raised_on.get(alarm.id, ""))
+        bed = self._roster.beds.get(alarm.bed)
+        if computer and computer.is_silent(time.monotonic()):
+            return computer if bed and bed.computer is computer else None
+        return computer
+
+    def forget(self, name: str, by: str | None) -> None:
+        """Stop expecting a bed. It comes back if its computer names it again."""
+        with self._lock:
+            bed = self.bed(name)
+            if not bed.is_silent(time.monotonic()):
+                raise ConflictError("Its computer is still there; stop the bed on that first.")
+            bed.announcer.notice(
+                f"The bed was removed from this station{f' by {by}' if by else ''}.",
+                bed.reported.time,
+            )
+            self._roster.remove(bed)
+        self._go_round()
+
+    def take_pulse(self, data: bytes) -> bool:
+        now = time.monotonic()
+        try:
+            pulse = Pulse.model_validate_json(data)
+        except ValueError:
+            self._unreadable_at = now
+            return False
+        with self._lock:
+            computer = self._computer(pulse.computer, pulse.host)
+            if not computer.hear(pulse, now):
+                return False
+            self._roster.hear(computer, pulse, now)
+            return now - computer.complete_at() < 1.5 * PULSE_EVERY
+
+    def take_events(self, envelopes: Sequence[bytes], last: Bookmark) -> None:
+        """They are stored with their origins and the bookmark, so a crash repeats none."""
+        readable = []
+        for data in envelopes:
+            try:
+                readable.append(Envelope.model_validate_json(data))
+            except ValueError:
+                self._unreadable_at = time.monotonic()
+        fresh = {envelope.key: envelope for envelope in readable}
+        for key in self.origins.among([*fresh]):
+            del fresh[key]
+        events: list[Event] = []
+        statements = [insert("bookmark", {"one": 1, **asdict(last)})]
+        with self.log.lock:
+            with self._lock:
+                for key, envelope in fresh.items():
+                    event = self._copy(envelope, statements)
+                    events += [event] if event else []
+                    origin = {
+                        "key": key,
+                        "computer": envelope.computer,
+                        "own_seq": envelope.seq,
+                        "seq": event and self.log.last_seq + len(events),
+                        "alarm": event.id if isinstance(event, AlarmRaised) else None,
+                        "stay": event and event.stay,
+                    }
+                    statements.append(self.origins.add(origin))
+            self.log.publish(events, statements)
+        for envelope in fresh.values():
+            self._roster.computers[envelope.computer].taken = envelope.seq
+        self.bookmark = last
+
+    def _copy(self, envelope: Envelope, statements: list[Statement]) -> Event | None:
+        computer, now = self._computer(envelope.computer, envelope.host), time.monotonic()
+        try:
+            event = computer.on_our_clock(copying.read_event(envelope.event))
+        except (ValueError, OverflowError) as error:
+            _log.warning("An event of %a cannot be read: %s", envelope.host, type(error).__name__)
+            self._unreadable_at = now
+            return None
+        # One room's pause must not silence the station.
+        if isinstance(event, AudioPaused):
+            return None
+        if isinstance(event, AlarmRaised):
+            self._raised_on[event.id] = computer.id
+        if copying.is_of_computer(event):
+            return event.model_copy(update={"bed": computer.host})
+        bed = self._roster.meet(computer, event.bed, now)
+        event = event.model_copy(update={"bed": bed.name if bed else event.bed})
+        if stay := copying.stay_of(event):
+            statements += copying.stay_changes(stay)
+        if bed:
+            bed.follow(event, stay)
+        return event
+
+    def _computer(self, computer_id: str, host: str) -> Computer:
+        computer = self._roster.computer(computer_id, host)
+        computer.taken = self._taken_before.pop(computer_id, computer.taken)
+        return computer
+
+    def _prepare(self) -> None:
+        database = self.folder.database
+        self._connected_at = self._began_at = time.monotonic()
+        self._roster.restore(database, self._began_at + HEAD_START / 2)
+        self._taken_before = self.origins.newest()
+        for row in database.read("SELECT position, key FROM bookmark"):
+            self.bookmark = Bookmark(**row)
+        for alarm in self.log.open_alarms()[1]:
+            if origin := self.origins.find(alarm=alarm.id):
+                self._raised_on[alarm.id] = self._computer(origin["computer"], alarm.bed).id
+        self.desk.end_interrupted_alarms(lambda alarm: alarm.id not in self._raised_on)
+
+    def _watch_beds(self) -> None:
+        if time.monotonic() - self._round_at > _ROUND_EVERY:
+            self._watch_bus()
+            self._go_round()
+
+    def _go_round(self) -> None:
+        with self.log.lock:
+            with self._lock:
+                self._round_at = time.monotonic()
+                events, statements = self._roster.watch(self._round_at)
+                in_use = {bed.computer.id for bed in self._roster.beds.values()}
+            self.log.publish(events, statements)
+            still_open = {alarm.id for alarm in self.log.open_alarms()[1]}
+            self._raised_on = {a: c for a, c in self._raised_on.items() if a in still_open}
+            if self._intake.caught_up and self._round_at - self._began_at > SILENCE:
+                self.desk.end_interrupted_alarms(lambda alarm: self._is_orphan(alarm, in_use))
+
+    def _is_orphan(self, alarm: Alarm, in_use: set[str]) -> bool:
+        if alarm.id not in self._raised_on or self.computer_of_alarm(alarm):
+            return False
+        return bool(alarm.stay) or self._raised_on[alarm.id] not in in_use
+
+    def _watch_bus(self) -> None:
+        now, failure = time.monotonic(), self._intake.link.failure
+        self._connected_at = self._connected_at if failure else now
+        if now - self._connected_at > SILENCE:
+            message = f"This station gets no alarms from any bed (NATS: {failure})."
+            self._announcer.raise_alarm("link_lost", 0, message)
+        else:
+            self._announcer.end_alarm("link_lost", 0)
+        if self._unreadable_at > self._told_unreadable_at + 3600:
+            self._told_unreadable_at = now
+            text = "A computer sends what this station cannot read. Upgrade the station."
+            self._announcer.notice(text, 0)
+        self.log.publish(self._announcer.take())

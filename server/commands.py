@@ -1,0 +1,163 @@
+"""The commands that serve. What is slow to import waits until the options are checked."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from monitor.bus.address import BusAddress, read_address
+from monitor.commands import common
+from monitor.errors import InputError
+from monitor.settings import WardSettings
+from monitor.sources.lsl_config import configure_lsl
+from server.access.exposure import Tls, check_tls, outside_names
+from server.listening import is_loopback, listen
+
+if TYPE_CHECKING:
+    from monitor.ward import Ward
+
+Host = Annotated[str, typer.Option(help="The address to serve on. All but loopback need accounts.")]
+DataDir = Annotated[
+    Path | None, typer.Option(help="Where to keep the record. Without it, nothing is kept.")
+]
+AllowHost = Annotated[
+    list[str] | None, typer.Option(help="A further name of this server. Repeatable.")
+]
+TlsCert = Annotated[Path | None, typer.Option(help="A PEM certificate, for HTTPS.")]
+TlsKey = Annotated[Path | None, typer.Option(help="The certificate's key.")]
+_NATS = typer.Option(
+    envvar="SEIZURE_MONITOR_NATS", help="The NATS server between bedsides and stations, as a URL."
+)
+NatsCreds = Annotated[Path | None, typer.Option(help="A NATS .creds file, or an NKey seed.")]
+NatsCa = Annotated[Path | None, typer.Option(help="The authority that signed NATS's certificate.")]
+NatsCert = Annotated[Path | None, typer.Option(help="This computer's certificate, for NATS.")]
+NatsKey = Annotated[Path | None, typer.Option(help="That certificate's key.")]
+
+
+def demo(port: common.Port = 8000) -> None:
+    """Show simulated beds, sent over real LSL, on the dashboard."""
+    configure_lsl()
+    serve_locally(_simulated_ward, port)
+
+
+def _simulated_ward() -> "Ward":
+    common.warn("Starting simulated beds. The first seizure comes within a minute.")
+    from monitor.live import attach_simulated_beds
+    from monitor.ward import Ward
+
+    ward = Ward()
+    attach_simulated_beds(ward)
+    return ward
+
+
+def serve_locally(make_ward: Callable[[], "Ward"], port: int) -> None:
+    with listen("127.0.0.1", port) as listener:
+        ward = make_ward()
+        from server.serving import serve
+
+        serve(ward, listener)
+
+
+def run(
+    streams: Annotated[
+        list[str] | None,
+        typer.Option("--lsl", help="A stream's name. Repeatable. With no bed: every EEG stream."),
+    ] = None,
+    config: common.Config = None,
+    host: Host = "127.0.0.1",
+    port: common.Port = 8000,
+    data_dir: DataDir = None,
+    allow_host: AllowHost = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    nats: Annotated[str | None, _NATS] = None,
+    nats_creds: NatsCreds = None,
+    nats_ca: NatsCa = None,
+    nats_cert: NatsCert = None,
+    nats_key: NatsKey = None,
+    peer: common.Peer = None,
+    discover: common.Discover = None,
+    model: common.Model = None,
+    sensitivity: common.Sensitivity = None,
+    mains: common.Mains = None,
+    unit: common.Unit = None,
+    modality: common.Modality = None,
+    exclude: common.Exclude = None,
+) -> None:
+    """Monitor LSL streams and serve the dashboard."""
+    settings = common.read_settings(
+        config,
+        model=model,
+        sensitivity=sensitivity,
+        mains=mains,
+        unit=unit,
+        modality=modality,
+        exclude=exclude,
+    )
+    reach = common.set_reach(settings, peer, discover)
+    secrets = nats_creds, nats_ca, nats_cert, nats_key
+    if nats is None and any(secrets):
+        raise InputError("the --nats-… options need --nats; give the server's URL")
+    bus = None if nats is None else read_address(nats, *secrets)
+    tls, hosts = check_tls(tls_cert, tls_key), outside_names(host, allow_host or (), data_dir)
+    with listen(host, port) as listener:
+        from monitor.live import attach_streams
+        from monitor.ward import Ward
+        from server.escalation import Escalator
+        from server.serving import serve
+
+        ward = Ward(data_dir, keep_days=settings.keep_days, reports=settings.reports)
+        attach_streams(ward, streams or [], settings)
+        if settings.escalation:
+            ward.add_job("escalation", Escalator(ward, settings.escalation).run)
+        if bus:
+            from server.relay.answering import join_stations
+
+            join_stations(ward, bus)
+        common.warn(reach)
+        _warn_of_risks(data_dir, host, tls, bus)
+        if not ward.beds:
+            common.warn("No bed is named, so each EEG stream becomes one when it appears.")
+        serve(ward, listener, hosts=hosts, tls=tls)
+
+
+def station(
+    nats: Annotated[str, _NATS],
+    host: Host = "127.0.0.1",
+    port: common.Port = 8000,
+    data_dir: DataDir = None,
+    allow_host: AllowHost = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    nats_creds: NatsCreds = None,
+    nats_ca: NatsCa = None,
+    nats_cert: NatsCert = None,
+    nats_key: NatsKey = None,
+    keep_days: Annotated[
+        float, typer.Option(help="How long to keep a stay after its end.")
+    ] = WardSettings.keep_days,
+) -> None:
+    """Serve one dashboard for the beds of every computer that runs with --nats."""
+    if not keep_days > 0:
+        raise InputError("--keep-days must be a number above 0")
+    bus = read_address(nats, nats_creds, nats_ca, nats_cert, nats_key)
+    tls, hosts = check_tls(tls_cert, tls_key), outside_names(host, allow_host or (), data_dir)
+    with listen(host, port) as listener:
+        from monitor.station.station import Station
+        from server.serving import serve
+
+        service = Station(bus, data_dir, keep_days=keep_days)
+        _warn_of_risks(data_dir, host, tls, bus)
+        serve(service, listener, hosts=hosts, tls=tls)
+
+
+def _warn_of_risks(
+    data_dir: Path | None, host: str, tls: Tls | None, bus: BusAddress | None
+) -> None:
+    if not data_dir:
+        common.warn("Without --data-dir, the record ends with this run.")
+    if not tls and not is_loopback(host):
+        common.warn("Without --tls-cert, passwords and EEG cross the network in the clear.")
+    if bus and not bus.encrypted and not all(map(is_loopback, bus.hosts)):
+        common.warn("Without tls:// in --nats, names and EEG may cross the network in the clear.")

@@ -1,0 +1,40 @@
+"""The present state of all beds, made once for all screens."""
+
+import math
+import time
+
+from pydantic_core import to_json
+
+from monitor.events import Alarm
+from monitor.service import Service
+
+_INTERVAL = 1.0
+
+
+class Heartbeats:
+    """For the server's thread only."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._made_for: tuple[float, int] | None = None
+        self._present = ""
+
+    @staticmethod
+    def next_due() -> float:
+        """On the monotonic clock, and the same for every screen."""
+        return (math.floor(time.monotonic() / _INTERVAL) + 1) * _INTERVAL
+
+    def heartbeat(self, last_seq: int) -> str:
+        # A state from before an event would undo that event on the screen.
+        moment = self.next_due(), self._service.log.last_seq
+        if moment != self._made_for:
+            self._made_for, self._present = moment, self._describe()
+        return f'{{"type":"heartbeat","last_seq":{last_seq},{self._present}}}'
+
+    def snapshot(self, last_seq: int, alarms: list[Alarm]) -> str:
+        listed = to_json(alarms, exclude_none=True).decode()
+        return f'{{"type":"snapshot","last_seq":{last_seq},{self._describe()},"alarms":{listed}}}'
+
+    def _describe(self) -> str:
+        present = {"beds": self._service.statuses(), "audio_pause": self._service.desk.audio_pause}
+        return to_json(present, inf_nan_mode="null").decode()[1:-1]
