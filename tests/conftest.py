@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 from monitor.sources.lsl_config import configure_lsl
+from tests.bus import running_nats
 from tests.live import Listener, socket_of
 from tests.served_ward import served_ward
 
@@ -29,6 +30,12 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"Nothing may be skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def nats(tmp_path):
+    with running_nats(tmp_path / "nats") as server:
+        yield server
 
 
 @pytest.fixture

@@ -9,10 +9,13 @@ from urllib.parse import quote
 import httpx
 import uvicorn
 
+from monitor.bus.address import read_address
 from monitor.sources.base import Samples
+from monitor.station.station import Station
 from monitor.ward import Ward
 from server.app import create_app
 from server.listening import listen, url_of
+from server.relay.answering import join_stations
 from tests.live import eventually
 
 # A name that is wrong in HTML, in a URL and in a metric's label, unless it is escaped.
@@ -60,16 +63,30 @@ class ServedWard:
     def act(self, action, **body):
         return self.http.post(f"{BED_PATH}/{action}", json=body or None).raise_for_status().json()
 
+    def alarms(self, kind, **fields):
+        wanted = {"kind": kind, **fields}.items()
+        return [alarm for alarm in self.get("alarms") if wanted <= alarm.items()]
+
     def state(self):
         return self.get("beds")[0]["state"]
 
 
-@contextmanager
-def served_ward(folder=None, eeg=None, *, reports=False):
+def served_station(bus, folder=None):
+    return _serving(Station(read_address(bus), folder))
+
+
+def served_ward(folder=None, eeg=None, *, reports=False, bus=None):
     """With `eeg`, its bed is there from the start, as one named in the settings is."""
     ward = Ward(folder, reports=reports)
     if eeg:
         ward.add_bed(BED, Handed(eeg))
+    if bus:
+        join_stations(ward, read_address(bus))
+    return _serving(ward)
+
+
+@contextmanager
+def _serving(ward):
     # Minutes of EEG arrive at once, on a busy machine. The system tests cover lag.
     with patch("monitor.bed._MOST_LAG", 60), ward, listen("127.0.0.1", 0) as listener:
         config = uvicorn.Config(
