@@ -15,6 +15,7 @@ def main():
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)}; or all")
     parser.add_argument("--beds", type=int, help="for ward and station")
     parser.add_argument("--minutes", type=float, help="for ward, station and dashboard")
+    parser.add_argument("--together", action="store_true", help="for ward: the worst case")
     options = vars(parser.parse_args())
     names = options.pop("names") or NAMES
     if unknown := set(names) - set(NAMES):

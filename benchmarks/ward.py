@@ -1,17 +1,19 @@
 """A live ward of simulated beds: 128 channels at 1 kHz each, over LSL in 50 ms chunks.
 
-All beds complete their seconds in the same chunk, which is the worst case. Each has a seizure
-every 6 min, so clips and reports are being made too. The sender and the screens run on this
-computer as well.
+Each bed has a seizure every 6 min, so clips and reports are being made too. The sender and the
+screens run on this computer as well. A stream runs from the moment that the monitor opens it, as
+an amplifier's does. With `together`, all wait for the last, so all beds end their seconds at once.
 """
 
 import asyncio
+import heapq
 import json
 import multiprocessing
 import os
+import sqlite3
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import httpx
@@ -28,20 +30,28 @@ SCREENS, TRACED, CHUNK = 20, 4, 50
 LOOP, ONSET, LATEST_START = 360, 240, 160
 
 
-def send(names, seconds, ready, origin, stop):
+def send(names, seconds, together, ready, origins, stop):
     configure_lsl()
     frames = np.ascontiguousarray(intracranial(LOOP, first_seizure=ONSET).data.T, np.float32)
     outlets = [outlet(name) for name in names]
     starts = np.linspace(0, LATEST_START, len(names)).astype(int) * SFREQ
+    unopened, schedule = set(range(len(names))), []
     ready.set()
-    while not all(each.have_consumers() for each in outlets):
-        stop.wait(0.01)
-    origin.value = time.monotonic()
-    for sent in range(0, seconds * SFREQ, CHUNK):
-        due = origin.value + (sent + CHUNK) / SFREQ
-        stop.wait(max(0, due - time.monotonic()))
-        for each, start in zip(outlets, (starts + sent) % len(frames), strict=True):
-            each.push_chunk(frames[start : start + CHUNK], due)
+    while (unopened or schedule) and not stop.is_set():
+        opened = {n for n in unopened if outlets[n].have_consumers()}
+        now = time.monotonic()
+        if opened == unopened or not together:
+            for n in opened:
+                origins[n] = now
+                heapq.heappush(schedule, (now + CHUNK / SFREQ, n, 0))
+            unopened -= opened
+        while schedule and schedule[0][0] <= time.monotonic():
+            due, n, sent = heapq.heappop(schedule)
+            start = (starts[n] + sent) % len(frames)
+            outlets[n].push_chunk(frames[start : start + CHUNK], due)
+            if sent + CHUNK < seconds * SFREQ:
+                heapq.heappush(schedule, (due + CHUNK / SFREQ, n, sent + CHUNK))
+        time.sleep(0.002 if unopened or not schedule else max(0, schedule[0][0] - time.monotonic()))
     stop.wait()
 
 
@@ -65,14 +75,14 @@ async def take_traces(url, bed):
             pass
 
 
-async def watch(url, names, service, origin, seconds):
+async def watch(url, names, service, origins, seconds):
     """What the screens heard and when, and the service's memory in each second."""
     url, heard, sizes = url.replace("http", "ws"), [], []
     screens = [take_events(url, heard) for _ in range(SCREENS)]
     screens += [take_traces(url, bed) for bed in names[:TRACED]]
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(screen) for screen in screens]
-        while not origin.value or time.monotonic() < origin.value + seconds + 1:
+        while not all(origins) or time.monotonic() < max(origins) + seconds + 1:
             await asyncio.sleep(1)
             with suppress(psutil.NoSuchProcess):
                 sizes.append(sum(p.memory_info().rss for p in (service, *service.children())))
@@ -89,11 +99,13 @@ def totals(url):
     }
 
 
-def measure(beds=24, minutes=10, **_):
+def measure(beds=24, minutes=10, together=False, **_):
     names, seconds = [f"bed-{os.getpid()}-{n}" for n in range(beds)], round(60 * minutes)
     spawn = multiprocessing.get_context("spawn")
-    ready, origin, stop = spawn.Event(), spawn.Value("d"), spawn.Event()
-    sender = spawn.Process(target=send, args=(names, seconds, ready, origin, stop), daemon=True)
+    ready, origins, stop = spawn.Event(), spawn.Array("d", beds), spawn.Event()
+    sender = spawn.Process(
+        target=send, args=(names, seconds, together, ready, origins, stop), daemon=True
+    )
     sender.start()
     ready.wait()
     flags = [flag for name in names for flag in ("--lsl", name)]
@@ -103,34 +115,38 @@ def measure(beds=24, minutes=10, **_):
     ):
         service = psutil.Process(process.pid)
         before = sum(service.cpu_times()[:2])
-        heard, sizes = asyncio.run(watch(url, names, service, origin, seconds))
+        heard, sizes = asyncio.run(watch(url, names, service, origins, seconds))
         cores = (sum(service.cpu_times()[:2]) - before) / seconds
         counts = totals(url)
         reports = len([*Path(folder).glob("clips/*/reports/*/report.html")])
-        stored = Path(folder, "monitor.sqlite").stat().st_size
+        with closing(sqlite3.connect(Path(folder, "monitor.sqlite"))) as database:
+            query = "SELECT sum(pgsize) FROM dbstat WHERE name != 'baselines'"
+            [(stored,)] = database.execute(query)
     stop.set()
     sender.join()
 
     sent = beds * seconds * SFREQ
     lost = sent - counts["samples"] + counts["overrun_samples"] + counts["unrecorded_samples"]
     check(lost == 0, f"{beds} beds for {minutes:g} min: {lost:.0f} of {sent} samples lost")
-    judge_events(heard, origin.value, beds, seconds)
+    judge_events(heard, dict(zip(names, origins, strict=True)), beds, seconds)
     check(max(sizes) < 3e9, f"Memory, with the report's process: {max(sizes) / 1e9:.2f} GB")
     show(f"CPU: {cores:.2f} cores. Reports finished: {reports}")
     show(f"Minutes of slow trends that gave way: {counts['skipped_minutes']:.0f}")
     show(f"The database grows by {stored / beds / seconds * 86400 / 1e6:.0f} MB a bed and day")
 
 
-def judge_events(heard, origin, beds, seconds):
-    # Events at time 0 are about the connection, and no sample causes them.
-    caused = [(at, event) for at, event in heard if 1 <= event["time"] <= seconds]
-    delays = np.array([1000 * (at - origin - event["time"]) for at, event in caused])
+def judge_events(heard, origins, beds, seconds):
+    # Events at the very start and end are about the connection, and no sample causes them.
+    caused = [(at, event) for at, event in heard if 1 <= event["time"] < seconds]
+    delays = np.array([1000 * (at - origins[event["bed"]] - event["time"]) for at, event in caused])
     median, late, latest = np.percentile(delays, (50, 99, 100))
     check(
         late < 100,
         f"{len(delays) // SCREENS} events, each to {SCREENS} screens: median {median:.0f} ms, "
         f"99% within {late:.0f} ms, the last after {latest:.0f} ms",
     )
+    of_alarms = delays[[event["type"] == "alarm" for _, event in caused]]
+    show(f"The slowest alarm took {of_alarms.max(initial=0):.0f} ms")
     alarms = {event["id"]: event for _, event in caused if event["type"] == "alarm"}.values()
     seizing = {alarm["bed"] for alarm in alarms if alarm["kind"] == "seizure"}
     behind = sum(alarm["kind"] == "falling_behind" for alarm in alarms)

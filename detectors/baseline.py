@@ -6,6 +6,7 @@ import numpy as np
 
 from detectors.arrays import Floats, Indices, Mask
 from detectors.dsp.kernels import kernel
+from detectors.dsp.windows import median_over_time
 
 # Deviations count for no more than this many spreads (Huber's constant).
 _CLIP = 1.5
@@ -18,16 +19,20 @@ _MAD_TO_SD = 1.4826
 def _learn(
     values: Floats, armed: Mask, memory: int, floor: float, count: Indices, estimates: Floats
 ) -> None:
-    for c in range(values.shape[1]):
-        if not armed[c] or np.isnan(values[0, c]):
-            continue
-        count[c] = min(count[c] + 1, memory)
-        for f in range(values.shape[0]):
-            spread = estimates[1, f, c]
-            z = min(max((values[f, c] - estimates[0, f, c]) / spread, -_CLIP), _CLIP)
-            estimates[0, f, c] += z * spread / count[c]
-            growth = (z * z / _CLIPPED_VARIANCE - 1) / (2 * count[c])
-            estimates[1, f, c] = max(spread * (1 + growth), floor)
+    learns = armed & ~np.isnan(values[0])
+    count[:] = np.where(learns, np.minimum(count + 1, memory), count)
+    share, centres, spreads = 1 / np.maximum(count, 1), estimates[0], estimates[1]
+    for f in range(values.shape[0]):
+        for c in range(values.shape[1]):
+            centre, spread = centres[f, c], spreads[f, c]
+            z = min(max((values[f, c] - centre) / spread, -_CLIP), _CLIP)
+            growth = (z * z * (1 / _CLIPPED_VARIANCE) - 1) * share[c] / 2
+            centres[f, c] = centre + z * spread * share[c] if learns[c] else centre
+            spreads[f, c] = max(spread * (1 + growth), floor) if learns[c] else spread
+
+
+def _median(values: Floats) -> Floats:
+    return median_over_time(values.reshape(len(values), -1)).reshape(values.shape[1:])
 
 
 class Baseline:
@@ -97,7 +102,7 @@ class Baseline:
         ready = channels[self.armed[channels]]
         if ready.size:
             first = self._first[..., ready]
-            centre = np.median(first, axis=0)
-            spread = _MAD_TO_SD * np.median(np.abs(first - centre), axis=0)
+            centre = _median(first)
+            spread = _MAD_TO_SD * _median(np.abs(first - centre))
             self.centre[:, ready] = centre
             self.spread[:, ready] = np.maximum(spread, self._least_spread)

@@ -5,7 +5,7 @@ import numpy as np
 from detectors.arrays import Floats, Mask
 from detectors.baseline import Baseline
 from detectors.criteria import BAND_PAIRS
-from detectors.dsp.analytic import AnalyticFilter, modulus
+from detectors.dsp.analytic import AnalyticFilter
 from detectors.running_z import RunningZ
 from detectors.synchronisation import SynchronisationIndex, fit_band
 
@@ -34,7 +34,7 @@ class Comparators:
         for row, index in self._indices.items():
             values[row] = index.update(second.T).mean(axis=1)
         if self._high_gamma:
-            values[-1] = np.log(modulus(*self._high_gamma(second)).mean(axis=0) + 1e-30)
+            values[-1] = np.log(np.hypot(*self._high_gamma(second)).mean(axis=0) + 1e-30)
         values[:, ~usable] = np.nan
         baseline = self._baseline
         z = np.full(self._shape, np.nan)

@@ -120,7 +120,8 @@ class EvidenceCounter:
         above = Excess(excess[_TEAGER], excess[_MUSCLE], excess[_HUM], smoothed, excess[_SPECTRUM])
         quality = np.maximum(measured.quality, Quality.MAINS * unplugged(measured, above))
         usable = quality < Quality.POPPING
-        levels[:, ~usable] = excess[:, ~usable] = np.nan
+        if not usable.all():
+            levels[:, ~usable] = excess[:, ~usable] = np.nan
         self._levels = levels
         armed = self.baseline.armed
         evaluated = usable & armed

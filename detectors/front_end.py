@@ -6,7 +6,7 @@ import numpy as np
 
 from detectors.arrays import Floats, Indices
 from detectors.dsp.filters import HighPass, SosFilter, decimator, mains_notch
-from detectors.dsp.kernels import kernel
+from detectors.dsp.kernels import dot, kernel
 from detectors.mains import MainsFinder
 from detectors.montage import Montage
 from detectors.quality import Quality, judge, lower_median
@@ -41,13 +41,19 @@ def _derive(frames: Floats, plus: Indices, minus: Indices, members: Indices, out
     """A `minus` one past the inputs is the average of `members`, and two past them is zero."""
     n_inputs = frames.shape[1]
     row = np.zeros(n_inputs + 2, np.float32)
+    weights = np.zeros(n_inputs, np.float32)
+    weights[members] = 1 / max(members.size, 1)
+    # The usual case inside the skull needs no gathering, and so vectorises.
+    in_order = plus.size == n_inputs and ((plus == np.arange(n_inputs)) & (minus == n_inputs)).all()
     for t in range(frames.shape[0]):
+        average = dot(frames[t], weights)
+        if in_order:
+            for c in range(n_inputs):
+                out[t, c] = frames[t, c] - average
+            continue
         for c in range(n_inputs):
             row[c] = frames[t, c]
-        total = np.float32(0)
-        for member in members:
-            total += row[member]
-        row[n_inputs] = total / np.float32(max(members.size, 1))
+        row[n_inputs] = average
         for c in range(plus.size):
             # Unsigned, which spares the check for a negative index.
             out[t, c] = row[np.uint64(plus[c])] - row[np.uint64(minus[c])]
@@ -64,8 +70,10 @@ class FrontEnd:
         slow_factor = max(1, int(self.fast_rate // _SLOW[0]))
         self.slow_rate = self.fast_rate / slow_factor
         self._high_pass = HighPass(sfreq, n_inputs, _HIGH_PASS)
-        self._to_fast = decimator(sfreq, n_inputs, factor=fast_factor, keep=_FAST[1])
-        self._to_slow = decimator(self.fast_rate, len(montage), factor=slow_factor, keep=_SLOW[1])
+        self._to_fast = decimator(sfreq, n_inputs, factor=fast_factor, keep=_FAST[1], centred=True)
+        self._to_slow = decimator(
+            self.fast_rate, len(montage), factor=slow_factor, keep=_SLOW[1], centred=True
+        )
         self._finder = MainsFinder(self.fast_rate, given=mains)
         self._notch = self._new_notch()
         self._last_quality = np.zeros(n_inputs, np.int64)
@@ -106,7 +114,9 @@ class FrontEnd:
 
     def _new_notch(self) -> SosFilter:
         n_inputs = self._montage.n_inputs
-        return mains_notch(self.fast_rate, n_inputs, mains=self.mains, up_to=_FAST[1] + 35)
+        return mains_notch(
+            self.fast_rate, n_inputs, mains=self.mains, up_to=_FAST[1] + 35, centred=True
+        )
 
     def _average_members(self, quality: Indices, power: Floats) -> Indices:
         good: Indices = self._averaged_inputs[quality[self._averaged_inputs] == Quality.GOOD]

@@ -15,11 +15,13 @@ _MEMORY = 10
 def _project(frames: Floats, waves: Floats) -> Floats:
     """waves.T @ frames, without waking BLAS's threads."""
     sums = np.zeros((waves.shape[1], frames.shape[1]), np.float32)
-    for t in range(waves.shape[0]):
+    # Four frames to each pass over the sums.
+    for t in range(0, waves.shape[0], 4):
         for w in range(waves.shape[1]):
-            weight = waves[t, w]
+            w0, w1, w2, w3 = waves[t, w], waves[t + 1, w], waves[t + 2, w], waves[t + 3, w]
             for c in range(frames.shape[1]):
-                sums[w, c] += weight * frames[t, c]
+                early = w0 * frames[t, c] + w1 * frames[t + 1, c]
+                sums[w, c] += early + w2 * frames[t + 2, c] + w3 * frames[t + 3, c]
     return sums
 
 
@@ -34,8 +36,9 @@ class MainsFinder:
         self._fixed = given is not None
         self._candidates: list[float] = [f for f in _CANDIDATES if f + _OFFSETS[-1] <= sfreq / 2]
         # Ten bins of a Hann-windowed DFT cost far less than the whole FFT.
-        turn = 2 * np.pi * np.arange(int(sfreq))[:, None] / int(sfreq)
-        window = 1 - np.cos(turn)
+        times = np.arange(int(sfreq) // 4 * 4)[:, None]
+        turn = 2 * np.pi * times / int(sfreq)
+        window = 1 - np.cos(2 * np.pi * times / len(times))
         angles = turn * np.add.outer(self._candidates, _OFFSETS).ravel()
         waves = np.hstack([np.cos(angles), np.sin(angles)]) * window / window.sum()
         self._waves = waves.astype(np.float32)

@@ -10,6 +10,7 @@ from detectors.spectrum import FREQUENCIES, bins
 
 # From the ACNS limit of 2.5 Hz up to where the scalp shows mostly muscle.
 _SEARCHED = bins(2.5, 25)
+_LOWEST = _SEARCHED.start
 # A rhythm stands out from the spectrum 2 Hz to either side by this factor. Broad noise does not.
 _FLANK = 4
 _LOG_PROMINENCE = 1.0
@@ -28,14 +29,20 @@ def smooth(power: Floats) -> Floats:
 
 
 @kernel
-def _follow(gains: Floats, usable: Mask, ceiling: float, paths: Floats) -> None:
+def _follow(
+    excess: Floats, innocent: Mask, usable: Mask, log_ratio: float, ceiling: float, paths: Floats
+) -> None:
     """Extend the best path into each frequency by one second, moving by one bin at most."""
     before = paths.copy()
     last = paths.shape[0] - 1
     for f in range(last + 1):
+        row, below, above = f + _LOWEST, max(f - 1, 0), min(f + 1, last)
         for c in range(paths.shape[1]):
-            best = max(before[max(f - 1, 0), c], before[f, c], before[min(f + 1, last), c])
-            paths[f, c] = min(max(best + (gains[f, c] if usable[c] else -_FADE), 0), ceiling)
+            flanks = (excess[row - _FLANK, c] + excess[row + _FLANK, c]) / 2
+            gain = excess[row, c] - max(log_ratio, flanks + _LOG_PROMINENCE)
+            gain = min(max(gain, -_STEEPEST_FALL), -0.5 if innocent[row, c] else 1.0)
+            best = max(before[below, c], before[f, c], before[above, c])
+            paths[f, c] = min(max(best + (gain if usable[c] else -_FADE), 0.0), ceiling)
 
 
 class RhythmTracker:
@@ -55,11 +62,7 @@ class RhythmTracker:
 
         The frequencies × channels that are `innocent` earn nothing.
         """
-        low, high = _SEARCHED.start, _SEARCHED.stop
-        flanks = (excess[low - _FLANK : high - _FLANK] + excess[low + _FLANK : high + _FLANK]) / 2
-        gains = excess[_SEARCHED] - np.maximum(self._log_ratio, flanks + _LOG_PROMINENCE)
-        np.clip(gains, -_STEEPEST_FALL, np.where(innocent[_SEARCHED], -0.5, 1), out=gains)
-        _follow(gains, usable, self.ceiling, self._paths)
+        _follow(excess, innocent, usable, self._log_ratio, self.ceiling, self._paths)
         seconds: Floats = self._paths.max(axis=0)
         return seconds
 

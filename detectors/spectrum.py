@@ -34,10 +34,11 @@ class Spectrum:
 
     def update(self, chunk: ArrayLike) -> Floats:
         """Take channels × times; return frequencies × channels × completed windows."""
-        spectra = [
-            np.abs(fft.rfft(window * self._taper, axis=0)[: FREQUENCIES.size]) ** 2
-            for window in self._windows(as_frames(chunk, self._n_channels))
-        ]
+        spectra = []
+        for window in self._windows(as_frames(chunk, self._n_channels)):
+            parts = fft.rfft(window * self._taper, axis=0)[: FREQUENCIES.size].view(np.float32)
+            parts *= parts
+            spectra.append(parts[:, 0::2] + parts[:, 1::2])
         return as_columns(spectra, FREQUENCIES.size, self._n_channels)
 
 
@@ -53,7 +54,7 @@ class Burstiness:
     def __init__(self, sfreq: float, n_channels: int) -> None:
         self._n_channels = n_channels
         sos = signal.butter(3, MUSCLE_BAND, "bandpass", fs=sfreq, output="sos")
-        self._band_pass = SosFilter(sos, n_channels)
+        self._band_pass = SosFilter(sos, n_channels, centred=True)
         self._windows = Windows(sfreq, n_channels, window=WINDOW, hop=1)
 
     def update(self, chunk: ArrayLike) -> Floats:

@@ -37,12 +37,14 @@ from monitor.store.database import Statement
 from monitor.store.event_log import EventLog
 from monitor.store.stays import Stay
 from monitor.trends import trend_row
-from monitor.turns import turn
+from monitor.turns import Rank, turns
 from monitor.viewing.maps import MapMaker
 from monitor.viewing.recent import N_STEPS, STEP, RecentTrends
 from monitor.viewing.signals import Tape
 
 _REMEMBER_EVERY = 30.0
+# A score from which one more second could change the state.
+_STIRRING = 0.4
 _PROGRESS = ("time", "seen_at", "evaluated")
 _SUSPENSION = ("suspended_until", "suspended_for")
 
@@ -121,7 +123,7 @@ class Care:
             self._load_tape(item)
         elif isinstance(item, Samples | Gap):
             self._moved_at = time.monotonic()
-        with turn():
+        with turns.take(self._rank):
             if isinstance(item, Samples):
                 self.recorder.add_samples(item.data, self.pipeline.time)
                 if self.tape:
@@ -206,6 +208,16 @@ class Care:
     def mark(self, text: str, by: str | None) -> Event:
         self._require_patient()
         return self._publish([Mark(**self._stamp(by), id=uuid.uuid4().hex[:16], text=text)])[0]
+
+    @property
+    def _rank(self) -> Rank:
+        last = self.pipeline.assessment
+        calm = (
+            last is None
+            or last.state == "learning"
+            or (last.state == "interictal" and last.score < _STIRRING)
+        )
+        return Rank.CALM if calm else Rank.URGENT
 
     def _restore(self, stay: Stay) -> None:
         self._follow(stay)

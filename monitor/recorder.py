@@ -15,7 +15,7 @@ from monitor.store import baselines
 from monitor.store.database import Row, Statement, insert
 from monitor.store.folder import DataFolder
 from monitor.store.stays import Stay
-from monitor.turns import give_way
+from monitor.turns import turns
 from monitor.viewing.maps import MapMaker
 
 _log = logging.getLogger(__name__)
@@ -75,7 +75,7 @@ class Recorder:
         due = 0.0
         while not stop.is_set():
             self._wake.wait(0.2)
-            give_way()
+            turns.give_way()
             if self._wake.is_set() or time.monotonic() > due:
                 self._wake.clear()
                 due = time.monotonic() + _WRITE_EVERY

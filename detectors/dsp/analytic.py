@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from detectors.arrays import Band, Floats
-from detectors.dsp.filters import SosFilter
 from detectors.dsp.kernels import aligned_zeros, check_band, flush_denormals, kernel
 
 ORDER = 4
@@ -21,18 +20,25 @@ MORLET_WIDTH = 1.285
 
 
 @kernel
-def _resonate(frames: Floats, poles: Floats, state: Floats, real: Floats, imag: Floats) -> None:
-    # Tuples stay in registers, so all four stages make one vectorised loop over the channels.
-    pole_re, pole_im, gain = _four(poles[0]), _four(poles[1]), _four(poles[2])
+def resonate(frames: Floats, taps: Floats, state: Floats, real: Floats, imag: Floats) -> None:
+    """An AnalyticFilter's work, for kernels that chain several. `real` must not be `frames`."""
+    # Tuples stay in registers, so all the stages make one vectorised loop over the channels.
+    pole_re, pole_im = _four(taps[0]), _four(taps[1])
+    warp, damping, scale, gain = _four(taps[2])
     for t in range(frames.shape[0]):
         for c in range(frames.shape[1]):
-            re, im = frames[t, c], np.float32(0)
+            # The guard, as a state-variable filter: unlike a biquad, that holds up in float32.
+            band, low = state[ORDER, 0, c], state[ORDER, 1, c]
+            re, im = (frames[t, c] - low - damping * band) * scale, np.float32(0)
+            step = warp * re
+            state[ORDER, 0, c] = band + step + step
+            state[ORDER, 1, c] = low + (warp + warp) * (band + step)
             for s in range(ORDER):
                 last_re, last_im = state[s, 0, c], state[s, 1, c]
-                re = gain[s] * re + pole_re[s] * last_re - pole_im[s] * last_im
-                im = gain[s] * im + pole_re[s] * last_im + pole_im[s] * last_re
+                re = re + pole_re[s] * last_re - pole_im[s] * last_im
+                im = im + pole_re[s] * last_im + pole_im[s] * last_re
                 state[s, 0, c], state[s, 1, c] = re, im
-            real[t, c], imag[t, c] = re, im
+            real[t, c], imag[t, c] = gain * re, gain * im
     flush_denormals(state)
 
 
@@ -44,20 +50,24 @@ def _four(values: Floats) -> tuple[Any, ...]:
 class AnalyticFilter:
     """Gives the real and imaginary parts of one band. A sine at its centre keeps its amplitude.
 
-    `delay` is the group delay at the centre, in seconds.
+    `delay` is the group delay at the centre, in seconds. `guard` is the cutoff of a second-order
+    Butterworth high-pass that comes first, or 0.
     """
 
     def __init__(
-        self, sfreq: float, n_channels: int, centre: float, poles: NDArray[Any], guard: Floats
+        self, sfreq: float, n_channels: int, centre: float, poles: NDArray[Any], guard: float
     ) -> None:
         # `poles` are those of an analogue low-pass; they are sampled and moved up to the centre.
         low_pass = np.exp(poles / sfreq)
         shifted = low_pass * np.exp(2j * np.pi * centre / sfreq)
-        gains = np.abs(1 - low_pass)
-        gains[0] *= 2  # A real sine has half its amplitude at the negative frequency.
-        self._poles = np.array([shifted.real, shifted.imag, gains], np.float32)
-        self._state = aligned_zeros((ORDER, 2, n_channels))
-        self._guard = SosFilter(guard, n_channels)
+        # A real sine has half its amplitude at the negative frequency.
+        gain = 2 * np.abs(1 - low_pass).prod()
+        warp = np.tan(np.pi * guard / sfreq)
+        damping = warp + np.sqrt(2)
+        others = [warp, damping, 1 / (1 + warp * damping), gain]
+        self.taps = np.array([shifted.real, shifted.imag, others], np.float32)
+        self.state = aligned_zeros((ORDER + 1, 2, n_channels))
+        self._settled = not guard
         self.delay = float(np.sum(low_pass / (1 - low_pass)).real / sfreq)
 
     @classmethod
@@ -67,26 +77,22 @@ class AnalyticFilter:
         low, high = band
         poles = signal.buttap(ORDER)[1] * np.pi * (high - low)
         # Slow waves are a hundred times larger than γ, and would leak through the skirt.
-        guard = signal.butter(2, 0.7 * low, "highpass", fs=sfreq, output="sos")
-        return cls(sfreq, n_channels, (low + high) / 2, poles, guard)
+        return cls(sfreq, n_channels, (low + high) / 2, poles, 0.7 * low)
 
     @classmethod
     def wavelet(cls, sfreq: float, n_channels: int, frequency: float) -> "AnalyticFilter":
         """A gammatone with the Morlet wavelet's σ_t. It lags by 2σ_t, or 2.57 cycles."""
         time_constant = MORLET_WIDTH / frequency / np.sqrt(ORDER)
         poles = np.full(ORDER, -1 / time_constant, complex)
-        return cls(sfreq, n_channels, frequency, poles, np.empty((0, 6)))
+        return cls(sfreq, n_channels, frequency, poles, 0)
+
+    def settle(self, frames: Floats) -> None:
+        """Take the very first sample as always having been there, so an offset causes no step."""
+        if not self._settled and len(frames):
+            self.state[ORDER, 1], self._settled = frames[0], True
 
     def __call__(self, frames: Floats) -> tuple[Floats, Floats]:
+        self.settle(frames)
         real, imag = np.empty_like(frames), np.empty_like(frames)
-        _resonate(self._guard(frames), self._poles, self._state, real, imag)
+        resonate(frames, self.taps, self.state, real, imag)
         return real, imag
-
-
-@kernel
-def modulus(real: Floats, imag: Floats) -> Floats:
-    out = np.empty_like(real)
-    for t in range(real.shape[0]):
-        for c in range(real.shape[1]):
-            out[t, c] = np.sqrt(real[t, c] * real[t, c] + imag[t, c] * imag[t, c])
-    return out

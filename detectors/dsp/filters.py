@@ -11,6 +11,8 @@ from detectors.dsp.kernels import aligned_zeros, flush_denormals, kernel
 
 # No amplifier reports this in any unit, and its square still fits a float32.
 LARGEST_SAMPLE = 1e15
+# A section magnifies rounding errors by about one over the sum of its denominator.
+_LEAST_MARGIN = 0.02
 
 
 @kernel
@@ -58,19 +60,11 @@ def _biquad(x: Any, coefficients: tuple[Any, ...], z1: Any, z2: Any) -> tuple[An
 
 
 @kernel
-def _one_section(frames: Floats, sos: Floats, z1: Floats, z2: Floats, out: Floats) -> None:
-    k = _coefficients(sos, 0)
-    for t in range(frames.shape[0]):
-        for c in range(frames.shape[1]):
-            out[t, c], z1[0, c], z2[0, c] = _biquad(frames[t, c], k, z1[0, c], z2[0, c])
-
-
-@kernel
 def _sections(
     frames: Floats, sos: Floats, z1: Floats, z2: Floats, first: int, stride: int, out: Floats
 ) -> None:
     # As one array, z1 and z2 fail the compiler's check for overlap, and the loops run scalar.
-    row = np.empty(frames.shape[1])
+    row = np.empty(frames.shape[1], sos.dtype)
     written = 0
     for t in range(frames.shape[0]):
         k = _coefficients(sos, 0)
@@ -84,17 +78,23 @@ def _sections(
             for c in range(row.size):
                 out[written, c] = row[c]
             written += 1
+    flush_denormals(z1)
+    flush_denormals(z2)
 
 
 class SosFilter:
     """Second-order sections, optionally keeping only every `stride`-th output.
 
-    The state is seeded from the first sample, as if that value had always been there.
+    The state is seeded from the first sample, as if that value had always been there. Input
+    that is `centred` has no large offset, which lets most filters run in float32.
     """
 
-    def __init__(self, sos: Floats, n_channels: int, *, stride: int = 1) -> None:
-        self._sos = np.ascontiguousarray(sos, dtype=np.float64)
-        self._z1, self._z2 = self._state = aligned_zeros((2, len(sos), n_channels), np.float64)
+    def __init__(
+        self, sos: Floats, n_channels: int, *, stride: int = 1, centred: bool = False
+    ) -> None:
+        single = centred and (sos[:, 3:].sum(axis=1) > _LEAST_MARGIN).all()
+        self._sos: Floats = np.ascontiguousarray(sos, dtype=np.float32 if single else np.float64)
+        self._z1, self._z2 = self._state = aligned_zeros((2, len(sos), n_channels), self._sos.dtype)
         self._stride = stride
         self._seen = 0
 
@@ -106,21 +106,19 @@ class SosFilter:
         first = -self._seen % self._stride
         self._seen += len(frames)
         out = np.empty_like(frames[first :: self._stride], order="C")
-        if len(self._sos) == self._stride == 1:
-            _one_section(frames, self._sos, self._z1, self._z2, out)
-        else:
-            _sections(frames, self._sos, self._z1, self._z2, first, self._stride, out)
-        flush_denormals(self._state)
+        _sections(frames, self._sos, self._z1, self._z2, first, self._stride, out)
         return out
 
 
-def decimator(sfreq: float, n_channels: int, *, factor: int, keep: float) -> SosFilter:
+def decimator(
+    sfreq: float, n_channels: int, *, factor: int, keep: float, centred: bool = False
+) -> SosFilter:
     """Divide the rate by `factor`, with aliases 60 dB down everywhere below `keep` Hz."""
     if factor == 1:
         return SosFilter(np.empty((0, 6)), n_channels)
     order, edge = signal.ellipord(keep, sfreq / factor - keep, 0.1, 60, fs=sfreq)
     sos = signal.ellip(order, 0.1, 60, edge, fs=sfreq, output="sos")
-    return SosFilter(sos, n_channels, stride=factor)
+    return SosFilter(sos, n_channels, stride=factor, centred=centred)
 
 
 def to_about_a_kilohertz(sfreq: float, n_channels: int) -> tuple[SosFilter, float]:
@@ -129,8 +127,10 @@ def to_about_a_kilohertz(sfreq: float, n_channels: int) -> tuple[SosFilter, floa
     return decimator(sfreq, n_channels, factor=factor, keep=400), sfreq / factor
 
 
-def mains_notch(sfreq: float, n_channels: int, *, mains: float | None, up_to: float) -> SosFilter:
+def mains_notch(
+    sfreq: float, n_channels: int, *, mains: float | None, up_to: float, centred: bool = False
+) -> SosFilter:
     """Notch `mains` and its harmonics below `up_to` Hz, each 2 Hz wide. None passes all."""
     harmonics = np.arange(mains, min(up_to, sfreq / 2 - 1), mains) if mains else np.empty(0)
     sections = [np.concatenate(signal.iirnotch(f, f / 2, fs=sfreq)) for f in harmonics]
-    return SosFilter(np.array(sections).reshape(-1, 6), n_channels)
+    return SosFilter(np.array(sections).reshape(-1, 6), n_channels, centred=centred)

@@ -7,6 +7,7 @@ turns one into the other, and detectors chain without copying.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -29,12 +30,15 @@ _NEGLIGIBLE = 1e-25
 _CACHE_LINE = 64
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile `function` to run without the GIL, and cache the result on disk."""
+def kernel(function: _Function, **options: Any) -> _Function:
+    """Compile `function` to run without the GIL, and cache the result on disk.
+
+    The cache notices changes to the function's own file only, not to the kernels that it calls.
+    """
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS | options)(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, numba.njit(**_OPTIONS | options)(function))
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> Floats:
@@ -70,3 +74,12 @@ def flush_denormals(state: Floats) -> None:
     for i in range(flat.size):
         if abs(flat[i]) < _NEGLIGIBLE:
             flat[i] = 0
+
+
+@partial(kernel, fastmath={"contract", "reassoc"})
+def dot(one: Floats, other: Floats) -> Any:
+    """In any order, which lets the sum vectorise."""
+    total = np.float32(0)
+    for i in range(one.size):
+        total += one[i] * other[i]
+    return total

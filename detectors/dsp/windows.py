@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from detectors.arrays import Floats
+from detectors.dsp.kernels import kernel
 
 
 class Hops:
@@ -82,29 +83,37 @@ class Windows:
                 yield self._buffer[self._end - self.length : self._end]
 
 
+@kernel
+def _mean_of_finite(rows: Floats) -> tuple[Floats, Floats]:
+    total, count = np.zeros(rows.shape[1], np.float32), np.zeros(rows.shape[1], np.float32)
+    for r in range(rows.shape[0]):
+        for c in range(rows.shape[1]):
+            valid = abs(rows[r, c]) < np.inf
+            total[c] += rows[r, c] if valid else np.float32(0)
+            count[c] += np.float32(valid)
+    return total / count, count
+
+
 class RecentMean:
     """Mean of the last `length` arrays, leaving out NaN. Summed afresh, so it cannot drift."""
 
     def __init__(self, length: int, shape: tuple[int, ...]) -> None:
-        self._values = np.zeros((length, *shape), np.float32)
-        self._valid = np.zeros((length, *shape), np.float32)
+        self._values = np.full((length, *shape), np.nan, np.float32)
         self._added = 0
-        self.count = np.zeros(shape, np.float32)
+        self.count: Floats = np.zeros(shape, np.float32)
 
     def __call__(self, values: Floats) -> Floats:
-        row = self._added % len(self._values)
+        self._values[self._added % len(self._values)] = values
         self._added += 1
-        valid = np.isfinite(values)
-        self._valid[row] = valid
-        self._values[row] = np.where(valid, values, 0)
-        self.count = self._valid.sum(axis=0)
-        mean: Floats = self._values.sum(axis=0) / np.where(self.count > 0, self.count, np.nan)
-        return mean
+        mean, count = _mean_of_finite(self._values.reshape(len(self._values), -1))
+        self.count = count.reshape(self.count.shape)
+        return mean.reshape(self.count.shape)
 
 
 def median_over_time(window: Floats) -> Floats:
     """Each channel's median. NumPy's vectorised sort is several times faster than its median."""
-    ordered = np.sort(np.ascontiguousarray(window.T), axis=1)
+    ordered = window.T.copy()
+    ordered.sort(axis=1)
     n_samples = len(window)
     median: Floats = (ordered[:, (n_samples - 1) // 2] + ordered[:, n_samples // 2]) / 2
     return median
@@ -112,4 +121,6 @@ def median_over_time(window: Floats) -> Floats:
 
 def as_columns(values: list[Floats], *shape: int) -> Floats:
     """Stack one array per completed window along a last axis, which may be empty."""
+    if len(values) == 1:
+        return values[0][..., None]
     return np.stack(values, axis=-1) if values else np.empty((*shape, 0), np.float32)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 _PREFIX = re.compile(r"(?:(EEG|ECOG|SEEG|IEEG|DBS)|POL)(?:[\s_:.-]+|$|(?=[A-Z]+[\dZ]))", re.I)
 _REFERENCE = re.compile(
@@ -55,6 +56,7 @@ def parse_labels(texts: Iterable[str]) -> list[Label]:
     return labels
 
 
+@lru_cache(maxsize=4096)
 def parse_label(label: str) -> Label:
     text = _JACK_NUMBER.sub("", label.strip())
     prefix = _PREFIX.match(text)

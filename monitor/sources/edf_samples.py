@@ -16,11 +16,15 @@ Records = NDArray[np.signedinteger]
 def _to_frames(
     records: Records, firsts: Indices, gains: Floats, offsets: Floats, out: Floats
 ) -> None:
+    row = np.empty(out.shape[2], records.dtype)
     for r in range(out.shape[0]):
+        record = records[r]
         for t in range(out.shape[1]):
-            for c in range(out.shape[2]):
-                # Unsigned, which spares the check for a negative index.
-                out[r, t, c] = records[r, np.uint64(firsts[c] + t)] * gains[c] + offsets[c]
+            # Apart, so that the arithmetic vectorises. Unsigned spares a check for negatives.
+            for c in range(row.size):
+                row[c] = record[np.uint64(firsts[c] + t)]
+            for c in range(row.size):
+                out[r, t, c] = np.int32(row[c]) * gains[c] + offsets[c]
 
 
 class Calibration:

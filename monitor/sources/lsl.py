@@ -1,10 +1,11 @@
 """An amplifier's LSL stream as a source that outlives its sender."""
 
+import math
 import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from threading import Event
+from threading import Event, Lock
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,16 @@ _SILENCE = 2.4
 _PULL_TIMEOUT = 0.1
 _OPEN_TIMEOUT = 2.0
 _LONGEST_PULL = 1 << 18
+_PULLS_A_SECOND = 20
+
+# Streams are opened this far apart, so that a ward's beds do not end their seconds together.
+_APART = 0.04
+_opening = Lock()
+
+
+def _wait_to_open(stop: Event) -> None:
+    with _opening:
+        stop.wait(_APART)
 
 
 class LslSource:
@@ -43,6 +54,7 @@ class LslSource:
                 inlet = pylsl.StreamInlet(found, recover=False)
                 # Before any pull, which may hang if the sender dies while this is unknown.
                 connected = describe(inlet.info(_OPEN_TIMEOUT))
+                _wait_to_open(stop)
                 inlet.open_stream(_OPEN_TIMEOUT)
                 found = yield from self._follow(inlet, connected, found.uid(), stop)
             except InputError as error:
@@ -84,9 +96,12 @@ class LslSource:
         gaps, rate = GapFinder(connected.sfreq), RateCheck(connected.sfreq)
         most = max(1, min(int(connected.sfreq), _LONGEST_PULL // len(connected.channels)))
         heard, announced = time.monotonic(), False
+        step, pulled = connected.sfreq / _PULLS_A_SECOND, 0
         while not stop.is_set():
-            data, stamps = inlet.pull_chunk(_PULL_TIMEOUT, most, min_samples=1, as_numpy=True)
-            now = time.monotonic()
+            # The steps end with the detectors' seconds, so waiting for one delays no alarm.
+            least = min(max(math.ceil(step - pulled % step - 1e-6), 1), most)
+            data, stamps = inlet.pull_chunk(_PULL_TIMEOUT, most, min_samples=least, as_numpy=True)
+            now, pulled = time.monotonic(), pulled + len(stamps)
             if not len(stamps):
                 if now - heard > _SILENCE:
                     yield Lost(f"The stream {self._name!r} sends no samples. Check the amplifier.")

@@ -15,7 +15,7 @@ from monitor.errors import InputError, NotFoundError
 from monitor.settings import BedSettings
 from monitor.sources.files import FileSource, open_recording
 from monitor.store import stays
-from monitor.turns import give_way
+from monitor.turns import turns
 from monitor.viewing.signals import Filed, Signal, Tape, Unfinished
 from monitor.viewing.tracer import Points, Tracer, View
 from monitor.ward import Ward
@@ -84,7 +84,7 @@ class Follower:
 
     def news(self) -> list[dict[str, Any] | bytes]:
         """A layout if it has changed, then the new points and trends."""
-        give_way()
+        turns.give_way()
         messages: list[dict[str, Any] | bytes] = []
         if (tape := self._care.tape) is not self._tape:
             self._tape, self._tracer, self._end = tape, None, -math.inf
