@@ -62,14 +62,19 @@ def replaces_noise(log_spectrum: Floats, log_baseline: Floats) -> Mask:
 
     A seizure's rhythm raises only some frequencies, and its muscle does not fall.
     """
-    delta, beta = bins(1.5, 4), bins(18, 25)
-    white = log_baseline[delta].mean(axis=0) - log_baseline[beta].mean(axis=0) < np.log(2)
+    white = _tilt(log_baseline) < np.log(2)
     if not white.any():
         return np.zeros(white.size, bool)
-    falls = log_spectrum[delta].mean(axis=0) - log_spectrum[beta].mean(axis=0) > np.log(3)
+    falls = _tilt(log_spectrum) > np.log(3)
     rise = np.quantile((log_spectrum - log_baseline)[bins(1.5, 25)], 0.1, axis=0)
     replaced: Mask = white & falls & (rise > np.log(10))
     return replaced
+
+
+def _tilt(log_spectrum: Floats) -> Floats:
+    delta, beta = log_spectrum[bins(1.5, 4)], log_spectrum[bins(18, 25)]
+    tilt: Floats = delta.sum(axis=0) / len(delta) - beta.sum(axis=0) / len(beta)
+    return tilt
 
 
 def explain(

@@ -145,8 +145,8 @@ class EvidenceCounter:
         # Patients chew and tense up in seizures too, so an artefact explains no rhythm's energy.
         limit = np.where(growing & (rhythm_now > 1) & ~explained.normal, 1, explained.energy_limit)
         gains = np.array([teager_gain, teager_gain, 5 * states[ICTAL] - 4, si_gain])
-        gains = np.where(evaluated, np.clip(gains, -_STEEPEST_FALL, limit), -_FADE)
-        self._seconds = np.clip(self._seconds + gains, 0, self._ceiling)
+        gains = np.where(evaluated, np.minimum(np.maximum(gains, -_STEEPEST_FALL), limit), -_FADE)
+        self._seconds = np.minimum(np.maximum(self._seconds + gains, 0), self._ceiling)
         self._seconds[1] = rhythm_now
         if measured.si is None:
             self._thresholds[DETECTORS.index("si")] = np.inf

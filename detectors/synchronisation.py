@@ -58,8 +58,8 @@ def _sum_phase_differences(
 @kernel
 def _advance(
     frames: Floats,
-    taps: tuple[Floats, ...],
-    states: tuple[Floats, ...],
+    taps: Floats,
+    states: Floats,
     history: Floats,
     seen: int,
     stride: int,
@@ -118,9 +118,11 @@ class SynchronisationIndex:
         self._n_channels = n_channels
         self._shuffle = shuffle
         self._amplitude = AnalyticFilter.band_pass(sfreq, n_channels, amplitude_band)
-        # The same filter on both paths, so that its delay cancels.
         self._phase = AnalyticFilter.band_pass(sfreq, n_channels, phase_band)
-        self._envelope_phase = AnalyticFilter.band_pass(sfreq, n_channels, phase_band)
+        # The envelope gets the same filter as the phase, so that its delay cancels.
+        self._taps = np.array([self._phase.taps, self._amplitude.taps, self._phase.taps])
+        self._states = aligned_zeros((3, *self._phase.state.shape))
+        self._phase.state, self._amplitude.state, _ = self._states
         self._stride = max(1, int(sfreq / max(_LEAST_PER_CYCLE * phase_band[1], _LEAST_PER_SECOND)))
         # Only the envelope's path has the amplitude filter's delay; the phase waits for it.
         self._lag = round(self._amplitude.delay * sfreq / self._stride)
@@ -136,8 +138,7 @@ class SynchronisationIndex:
         frames = as_frames(chunk, self._n_channels)
         self._phase.settle(frames)
         self._amplitude.settle(frames)
-        filters = self._phase, self._amplitude, self._envelope_phase
-        taps, states = tuple(f.taps for f in filters), tuple(f.state for f in filters)
+        taps, states = self._taps, self._states
         columns = []
         slot = self._ticks.completed % _TICKS_PER_WINDOW
         for piece, completes in self._ticks.split(len(frames)):

@@ -16,14 +16,15 @@ _LEAST_MARGIN = 0.02
 
 
 @kernel
-def _high_pass(frames: Floats, decay: float, previous: Floats, level: Floats, out: Floats) -> None:
+def _high_pass(frames: Floats, leak: Any, previous: Floats, level: Floats, out: Floats) -> None:
     for t in range(frames.shape[0]):
         for c in range(frames.shape[1]):
-            sample = frames[t, c] if abs(frames[t, c]) < LARGEST_SAMPLE else np.nan
+            valid = abs(frames[t, c]) < np.float32(LARGEST_SAMPLE)
+            sample = frames[t, c] if valid else np.float32(np.nan)
             change = sample - previous[c]
             previous[c] = sample
-            level[c] = decay * (level[c] + (change if change == change else 0.0))
-            out[t, c] = level[c]
+            total = level[c] + (change if change == change else np.float32(0))
+            out[t, c] = level[c] = total - leak * total
     flush_denormals(level)
 
 
@@ -36,13 +37,13 @@ class HighPass:
     """
 
     def __init__(self, sfreq: float, n_channels: int, cutoff: float) -> None:
-        self._decay = math.exp(-2 * math.pi * cutoff / sfreq)
-        self._previous = np.full(n_channels, np.nan)
-        self._level = np.zeros(n_channels)
+        self._leak = np.float32(-math.expm1(-2 * math.pi * cutoff / sfreq))
+        self._previous = np.full(n_channels, np.nan, np.float32)
+        self._level = np.zeros(n_channels, np.float32)
 
     def __call__(self, frames: Floats) -> Floats:
         out = np.empty_like(frames)
-        _high_pass(frames, self._decay, self._previous, self._level, out)
+        _high_pass(frames, self._leak, self._previous, self._level, out)
         return out
 
 

@@ -16,15 +16,18 @@ Records = NDArray[np.signedinteger]
 def _to_frames(
     records: Records, firsts: Indices, gains: Floats, offsets: Floats, out: Floats
 ) -> None:
-    row = np.empty(out.shape[2], records.dtype)
+    """Gathers four frames at a time, apart from the arithmetic, which then vectorises."""
+    rows, last = np.empty((4, out.shape[2]), np.int32), out.shape[1] - 1
     for r in range(out.shape[0]):
-        record = records[r]
-        for t in range(out.shape[1]):
-            # Apart, so that the arithmetic vectorises. Unsigned spares a check for negatives.
-            for c in range(row.size):
-                row[c] = record[np.uint64(firsts[c] + t)]
-            for c in range(row.size):
-                out[r, t, c] = np.int32(row[c]) * gains[c] + offsets[c]
+        for start in range(0, last + 1, 4):
+            for c in range(out.shape[2]):
+                first = firsts[c]
+                for t in range(4):
+                    # Unsigned, which spares the check for a negative index.
+                    rows[t, c] = records[r, np.uint64(first + min(start + t, last))]
+            for t in range(min(4, last + 1 - start)):
+                for c in range(out.shape[2]):
+                    out[r, start + t, c] = rows[t, c] * gains[c] + offsets[c]
 
 
 class Calibration:

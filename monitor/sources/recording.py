@@ -9,7 +9,7 @@ from detectors.arrays import Floats
 from monitor.sources.base import ChannelInfo, Gap
 
 # Bytes of samples to read at a time.
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 19
 
 
 @dataclass(frozen=True)
