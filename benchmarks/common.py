@@ -6,14 +6,23 @@ import sys
 import time
 from contextlib import contextmanager
 
+import pylsl
+
 from tests.eeg import simulated
 
-SFREQ, CHANNELS = 1000, 128
+SFREQ, CHANNELS, CHUNK = 1000, 128, 50
 missed = []
 
 
 def intracranial(seconds, n_channels=CHANNELS, **options):
     return simulated(seconds, intracranial=True, n_channels=n_channels, sfreq=SFREQ, **options)
+
+
+def outlet(name):
+    info = pylsl.StreamInfo(name, "ECoG", CHANNELS, SFREQ, "float32", name)
+    info.set_channel_labels([f"G{n + 1}" for n in range(CHANNELS)])
+    info.set_channel_units("microvolts")
+    return pylsl.StreamOutlet(info, chunk_size=CHUNK, max_buffered=30)
 
 
 def check(holds, figure):

@@ -19,14 +19,13 @@ from pathlib import Path
 import httpx
 import numpy as np
 import psutil
-import pylsl
 from prometheus_client.parser import text_string_to_metric_families
 from websockets.asyncio.client import connect
 
-from benchmarks.common import CHANNELS, SFREQ, check, intracranial, serving, show
+from benchmarks.common import CHUNK, SFREQ, check, intracranial, outlet, serving, show
 from monitor.sources.lsl_config import configure_lsl
 
-SCREENS, TRACED, CHUNK = 20, 4, 50
+SCREENS, TRACED = 20, 4
 LOOP, ONSET, LATEST_START = 360, 240, 160
 
 
@@ -53,13 +52,6 @@ def send(names, seconds, together, ready, origins, stop):
                 heapq.heappush(schedule, (due + CHUNK / SFREQ, n, sent + CHUNK))
         time.sleep(0.002 if unopened or not schedule else max(0, schedule[0][0] - time.monotonic()))
     stop.wait()
-
-
-def outlet(name):
-    info = pylsl.StreamInfo(name, "ECoG", CHANNELS, SFREQ, "float32", name)
-    info.set_channel_labels([f"G{n + 1}" for n in range(CHANNELS)])
-    info.set_channel_units("microvolts")
-    return pylsl.StreamOutlet(info, chunk_size=CHUNK, max_buffered=30)
 
 
 async def take_events(url, heard):

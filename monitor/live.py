@@ -11,7 +11,7 @@ from monitor.markers import send_markers
 from monitor.model_file import load_tuning
 from monitor.settings import BedSettings, WardSettings
 from monitor.sources.lsl import LslSource
-from monitor.sources.lsl_streams import find_streams, text_of, why_not_eeg
+from monitor.sources.lsl_streams import EarlyLook, find_streams, text_of, why_not_eeg
 from monitor.sources.outlet import publish
 from monitor.sources.simulator import Simulator
 from monitor.ward import Ward
@@ -20,7 +20,9 @@ _EEG_TYPES = ("eeg", "ecog", "seeg", "ieeg", "exg", "")
 _MOST_DISCOVERED = 64
 
 
-def attach_streams(ward: Ward, names: Sequence[str], settings: WardSettings) -> None:
+def attach_streams(
+    ward: Ward, names: Sequence[str], settings: WardSettings, look: EarlyLook
+) -> None:
     """Add the settings' beds and a bed for each of `names`; with neither, each EEG stream found."""
     beds = dict(settings.beds)
     for name in names:
@@ -31,12 +33,13 @@ def attach_streams(ward: Ward, names: Sequence[str], settings: WardSettings) -> 
                 raise InputError(f"--lsl {name}: the settings give that bed another stream")
             beds[name] = replace(settings.defaults, stream=name)
     for name, bed in beds.items():
-        ward.add_bed(name, LslSource(bed.stream or name, source_id=bed.source_id), bed)
+        source = LslSource(bed.stream or name, source_id=bed.source_id, first_look=look)
+        ward.add_bed(name, source, bed)
     if settings.markers:
         _add_markers(ward)
     if not beds:
         load_tuning(settings.defaults)  # A bad model must fail now, not when a stream appears.
-        ward.add_job("discovery", partial(_discover, ward, settings.defaults))
+        ward.add_job("discovery", partial(_discover, ward, settings.defaults, look))
 
 
 def _add_markers(ward: Ward) -> None:
@@ -44,13 +47,15 @@ def _add_markers(ward: Ward) -> None:
     ward.add_job("markers", partial(send_markers, ward.log, ward.log.last_seq, identity))
 
 
-def _discover(ward: Ward, settings: BedSettings, stop: threading.Event) -> None:
+def _discover(ward: Ward, settings: BedSettings, look: EarlyLook, stop: threading.Event) -> None:
+    streams = look()
     while not stop.is_set():
-        for stream in find_streams():
+        for stream in streams:
             name = text_of(stream.name)
             is_eeg = why_not_eeg(stream) is None and text_of(stream.type).lower() in _EEG_TYPES
             if is_eeg and name not in ward.beds and len(ward.beds) < _MOST_DISCOVERED:
-                ward.add_bed(name, LslSource(name), settings)
+                ward.add_bed(name, LslSource(name, first_look=streams.copy), settings)
+        streams = find_streams()
 
 
 def attach_simulated_beds(ward: Ward) -> None:

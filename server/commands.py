@@ -1,6 +1,8 @@
 """The commands that serve. What is slow to import waits until the options are checked."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -102,13 +104,17 @@ def run(
     bus = None if nats is None else read_address(nats, *secrets)
     tls, hosts = check_tls(tls_cert, tls_key), outside_names(host, allow_host or (), data_dir)
     with listen(host, port) as listener:
-        from monitor.live import attach_streams
-        from monitor.ward import Ward
-        from server.escalation import Escalator
-        from server.serving import serve
+        from monitor.sources.lsl_streams import EarlyLook
+
+        look = EarlyLook()
+        with _no_collections():
+            from monitor.live import attach_streams
+            from monitor.ward import Ward
+            from server.escalation import Escalator
+            from server.serving import serve
 
         ward = Ward(data_dir, keep_days=settings.keep_days, reports=settings.reports)
-        attach_streams(ward, streams or [], settings)
+        attach_streams(ward, streams or [], settings, look)
         if settings.escalation:
             ward.add_job("escalation", Escalator(ward, settings.escalation).run)
         if bus:
@@ -120,6 +126,17 @@ def run(
         if not ward.beds:
             common.warn("No bed is named, so each EEG stream becomes one when it appears.")
         serve(ward, listener, hosts=hosts, tls=tls)
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Imports leave little garbage, and looking for it would take a sixth of their time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def station(

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 import sys
 from dataclasses import dataclass
 from unittest.mock import patch
@@ -10,6 +11,10 @@ from unittest.mock import patch
 from server.cli import main
 
 COMMAND = [sys.executable, "-m", "server"]
+# Root would write to a read-only folder anyway.
+AS_USER = ["setpriv", "--bounding-set", "-dac_override"] * (
+    sys.platform == "linux" and not os.geteuid()
+)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from threading import Event, Lock
@@ -39,9 +39,16 @@ def _wait_to_open(stop: Event) -> None:
 class LslSource:
     """Attaches to the stream called `name` whenever it is there. `source_id` narrows that."""
 
-    def __init__(self, name: str, *, source_id: str | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        *,
+        source_id: str | None = None,
+        first_look: Callable[[], list[Any]] = find_streams,
+    ) -> None:
         self._name = name
         self._source_id = source_id
+        self._look = first_look
         self._last_arrival: float | None = None
 
     def read(self, stop: Event) -> Iterator[Item]:
@@ -49,7 +56,7 @@ class LslSource:
         started = time.monotonic()
         while not stop.is_set():
             try:
-                found = found or self._choose(find_streams())
+                found = found or self._choose(self._find_streams())
                 # With recovery, a restarted sender would resume unseen, even at another rate.
                 inlet = pylsl.StreamInlet(found, recover=False)
                 # Before any pull, which may hang if the sender dies while this is unknown.
@@ -64,6 +71,10 @@ class LslSource:
             except (LostError, LslTimeoutError):
                 found = None
                 yield Lost(f"The stream {self._name!r} has gone. Check the amplifier's computer.")
+
+    def _find_streams(self) -> list[Any]:
+        look, self._look = self._look, find_streams
+        return look()
 
     def _choose(self, streams: list[Any]) -> Any:
         named = [s for s in streams if text_of(s.name) == self._name]

@@ -1,5 +1,7 @@
 """Finds LSL streams and reads what they say about themselves."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import pylsl
@@ -8,12 +10,28 @@ from monitor.sources.base import ChannelInfo, Connected
 from monitor.sources.lsl_config import configure_lsl
 
 MOST_CHANNELS = 1024
+_FRESH_FOR = 5.0
 
 
 def find_streams(wait: float = 1.0) -> list[Any]:
     """Every stream in reach. liblsl's own filters stop at the first match, and fail on quotes."""
     configure_lsl()
     return list({info.uid(): info for info in pylsl.resolve_streams(wait)}.values())
+
+
+class EarlyLook:
+    """Looks for streams in the background, while the rest of the program loads."""
+
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+        pool = ThreadPoolExecutor(1, "early look")
+        self._found = pool.submit(find_streams)
+        pool.shutdown(wait=False)
+
+    def __call__(self) -> list[Any]:
+        """What it found, or a new look if that is too long ago."""
+        fresh = time.monotonic() - self._started < _FRESH_FOR
+        return self._found.result() if fresh else find_streams()
 
 
 def text_of(getter: Any) -> str:

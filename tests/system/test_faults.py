@@ -16,7 +16,7 @@ import httpx
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from tests.commands import COMMAND
+from tests.commands import AS_USER, COMMAND
 from tests.eeg import simulated
 from tests.live import Listener, eventually, socket_of
 
@@ -155,9 +155,7 @@ def test_a_monitor_starts_on_a_read_only_disk_with_its_latched_alarms(
     paths = [tmp_path / "data", *(tmp_path / "data").rglob("*")]
     for path in paths:
         path.chmod(0o500)
-    # Root would write anyway.
-    as_user = ["setpriv", "--bounding-set", "-dac_override"] * (os.geteuid() == 0)
-    run = start(program=[*as_user, *COMMAND])
+    run = start(program=[*AS_USER, *COMMAND])
     assert alarm["id"] in [latched["id"] for latched in run.until(type="snapshot")["alarms"]]
     assert "Permission denied" in run.until(type="alarm", kind="storage_failed")["message"]
     amplifier(simulated(90, first_seizure=70, seed=1, **SMALL))
