@@ -22,8 +22,7 @@ model: .venv/installed
 	$(BIN)/seizure-monitor train ../shared/recordings/*/ --out detectors/default_model.json
 
 benchmark: .venv/installed-dev
-	$(BIN)/python benchmarks/pipeline.py
-	$(BIN)/python benchmarks/dashboard.py
+	$(BIN)/python -m benchmarks
 
 node_modules/installed: package.json
 	npm install --silent

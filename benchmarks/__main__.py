@@ -7,7 +7,7 @@ import sys
 from benchmarks import common
 from monitor.sources.lsl_config import configure_lsl
 
-NAMES = ("peers", "start", "growth", "report", "ward", "station", "dashboard")
+NAMES = ("peers", "start", "growth", "week", "report", "ward", "station", "dashboard")
 
 
 def main():

@@ -4,23 +4,21 @@ The signal goes over LSL to a real service, and Chromium draws it without a grap
 trends are shown every other minute. They take 10 min to fill, so memory is flat only after that.
 """
 
-import argparse
+import math
 import multiprocessing
 import os
 import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import psutil
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
+from benchmarks.common import CHANNELS, SFREQ, check
 from monitor.sources.lsl_config import configure_lsl
 from server.listening import listen, url_of
 from tests.browser import channel_labels, expect, launched
 
-N_CHANNELS, SFREQ, LEAST_FPS = 128, 1000, 30
+LEAST_FPS = 30
 # Memory counts as flat if the second half of the run adds less than this, in MB.
 MOST_GROWTH = {"heap": 1, "processes": 20}
 
@@ -53,7 +51,7 @@ def serve_one_bed(listener):
     from server.serving import serve
 
     ward, name = Ward(), f"benchmark-{os.getpid()}"
-    simulator = Simulator(intracranial=True, n_channels=N_CHANNELS, sfreq=SFREQ, first_seizure=60)
+    simulator = Simulator(intracranial=True, n_channels=CHANNELS, sfreq=SFREQ, first_seizure=60)
     ward.add_job("outlet", partial(publish, simulator, name))
     ward.add_bed("bed", LslSource(name))
     sys.stdout = sys.stderr
@@ -75,12 +73,12 @@ def memory(browser, page):
     }
 
 
-def measure(url, minutes):
+def watch(url, minutes):
     with launched() as browser:
         page = browser.new_page(viewport={"width": 1920, "height": 1080})
         page.goto(f"{url}/#/bed/bed", timeout=120_000)
-        page.get_by_label("Channels", exact=True).select_option(str(N_CHANNELS))
-        expect(channel_labels(page)).to_have_count(N_CHANNELS)
+        page.get_by_label("Channels", exact=True).select_option(str(CHANNELS))
+        expect(channel_labels(page)).to_have_count(CHANNELS)
         page.evaluate(COUNT_FRAMES)
         print("Minute  Frames/s  Slowest second  Heap (MB)  Chromium (MB)")
         rates, sizes = [], []
@@ -95,33 +93,21 @@ def measure(url, minutes):
             sizes.append(memory(browser, page))
             heap, processes = sizes[-1].values()
             print(f"{minute:6}{rates[-1]:10.1f}{each_second.min():16}{heap:11.1f}{processes:15.0f}")
-    growth = {kind: sizes[-1][kind] - sizes[minutes // 2 - 1][kind] for kind in MOST_GROWTH}
-    return min(rates) >= LEAST_FPS and all(growth[kind] < MOST_GROWTH[kind] for kind in growth)
+    check(min(rates) >= LEAST_FPS, f"At least {min(rates):.0f} frames a second in each minute")
+    for kind, most in MOST_GROWTH.items():
+        growth = sizes[-1][kind] - sizes[minutes // 2 - 1][kind]
+        check(growth < most, f"Growth of the {kind} in the second half: {growth:+.1f} MB")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--minutes",
-        type=int,
-        default=24,
-        choices=range(4, 1441, 4),
-        metavar="N",
-        help="A multiple of 4.",
-    )
-    minutes = parser.parse_args().minutes
+def measure(minutes=24, **_):
     with listen("127.0.0.1", 0) as listener:
         service = multiprocessing.get_context("spawn").Process(
             target=serve_one_bed, args=(listener,)
         )
         service.start()
         try:
-            met = measure(url_of(listener), minutes)
+            # Both ends of its second half must show the same view.
+            watch(url_of(listener), 4 * math.ceil(minutes / 4))
         finally:
             service.terminate()
             service.join()
-    sys.exit(0 if met else f"Under {LEAST_FPS} frames a second, or memory grew.")
-
-
-if __name__ == "__main__":
-    main()

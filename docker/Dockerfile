@@ -4,7 +4,8 @@ COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY detectors detectors
 COPY monitor monitor
 COPY server server
-RUN python -m venv /opt/monitor && /opt/monitor/bin/pip install --no-cache-dir -c constraints.txt .
+RUN python -m venv /opt/monitor \
+    && /opt/monitor/bin/pip install --no-cache-dir -c constraints.txt ".[nats]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/monitor /opt/monitor

@@ -19,6 +19,7 @@ from monitor.sources.lsl_streams import find_streams
 from server.access.accounts import Accounts
 from server.access.connections import MOST_CONNECTIONS
 from server.cli import app
+from tests.bus import needs_nats, running_nats
 from tests.commands import COMMAND
 from tests.eeg import simulated
 from tests.live import Listener, eventually, socket_of
@@ -97,21 +98,40 @@ def test_messages_and_connections_are_bounded_and_open_screens_go_on(serve, name
         eventually(answers)
 
 
-def parse_run(arguments):
-    assert arguments[0] == "run"
-    return typer.main.get_command(app).commands["run"].make_context("run", arguments[1:]).params
+def parse(arguments, name="run"):
+    assert arguments[0] == name
+    return typer.main.get_command(app).commands[name].make_context(name, arguments[1:]).params
+
+
+def compose_services():
+    return yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+
+
+@needs_nats
+def test_the_central_profile_of_the_compose_file_fits_together(tmp_path, monkeypatch):
+    bedside, nats, station = (compose_services()[key] for key in ("monitor", "nats", "station"))
+    assert nats["profiles"] == station["profiles"] == ["central"]
+    assert ".[nats]" in (ROOT / "docker/Dockerfile").read_text()
+    flags = [tmp_path if flag == "/data" else flag for flag in nats["command"]]
+    with running_nats(tmp_path, *flags) as server:
+        [variable] = bedside["environment"]
+        assert variable in station["environment"]
+        monkeypatch.setenv(variable, server.url)
+        own, central = parse(bedside["command"]), parse(station["command"], "station")
+    assert own["nats"] == central["nats"] == server.url
+    assert own["port"] != central["port"] == int(station["healthcheck"]["test"][-1])
 
 
 def test_the_image_the_compose_file_and_the_unit_fit_the_command(serve, name):
     dockerfile = (ROOT / "docker/Dockerfile").read_text()
-    service = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]["monitor"]
+    service = compose_services()["monitor"]
     unit = (ROOT / "docs/deployment.md").read_text(encoding="utf-8")
     for arguments in (
         json.loads(re.search(r"^CMD (.*)", dockerfile, re.M)[1]),
         service["command"],
         re.search(r"ExecStart=\S+ ((?:.*\\\n)*.*)", unit)[1].replace("\\", "").split(),
     ):
-        assert parse_run(arguments)["data_dir"]
+        assert parse(arguments)["data_dir"]
     for sources in re.findall(r"^COPY (?!--)(.*) \S+$", dockerfile, re.M):
         assert all((ROOT / source).exists() for source in sources.split())
     assert re.search(r"^USER [1-9]", dockerfile, re.M)

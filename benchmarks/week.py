@@ -1,0 +1,48 @@
+"""Seven days on one bed, with its record and clips: is memory flat, and does anything drift?
+
+The bed gets the same simulated hour, with one seizure, again and again. So whatever differs
+between the last hour of the first day and that of the seventh has built up in the monitor.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from benchmarks.common import check, show
+from benchmarks.looped import Looped
+from monitor.ward import Ward
+from tests.eeg import simulated
+
+DAYS, DAY, HOUR, ONSET = 7, 86400, 3600, 1800
+
+
+def last_hour(database, day):
+    query = "SELECT * FROM trends WHERE time > ? AND time <= ? ORDER BY time"
+    rows = database.read(query, day * DAY - HOUR, day * DAY)
+    names = [name for name in dict(rows[0]) if name not in ("stay", "time", "state", "suppression")]
+    return np.array([[row[name] for name in names] for row in rows], float)
+
+
+def measure(**_):
+    eeg = simulated(HOUR, intracranial=True, n_channels=8, first_seizure=ONSET, interval=HOUR)
+    sizes = [[] for _ in range(DAYS + 1)]
+    with tempfile.TemporaryDirectory() as folder:
+        ward = Ward(Path(folder), reports=False)
+        source = Looped(ward, "bed", eeg, DAYS * DAY + 600)
+        with ward:
+            while not source.done.wait(1):
+                day = int(source.bed.care.pipeline.time // DAY)
+                sizes[day].append(psutil.Process().memory_info().rss / 1e6)
+            database = ward.folder.database
+            first, last = last_hour(database, 1), last_hour(database, DAYS)
+            times = [row["time"] for row in database.read("SELECT time FROM episodes")]
+    medians = [np.median(day) for day in sizes[:DAYS]]
+    show(f"Memory by day, in MB: {', '.join(f'{size:.0f}' for size in medians)}")
+    check(medians[-1] - medians[1] < 10, f"After day 2: {medians[-1] - medians[1]:+.1f} MB")
+    delays = {time % HOUR - ONSET for time in times[1:]}
+    check(len(times) == 24 * DAYS and len(delays) == 1, f"{len(times)} alarms, after {delays} s")
+    drift = np.nanmax(np.abs(last - first) / np.nanmax(np.abs(first), axis=0))
+    same_gaps = np.array_equal(np.isnan(first), np.isnan(last))
+    check(same_gaps and drift < 1e-3, f"Trends differ by at most {drift:.1g} of their peak")
