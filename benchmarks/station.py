@@ -68,6 +68,7 @@ class Computer:
             uptime=time.monotonic(),
             last_seq=self.seq,
             beds=[self.status],
+            alarms=[],
         )
         subject = f"{messages.PULSES}.{pulse.computer}"
         await client.publish(subject, pulse.model_dump_json().encode(), reply=inbox)

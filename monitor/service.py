@@ -45,6 +45,7 @@ class Service(ABC):
         )
         self.desk: Desk = Desk(self.log, self.clips, lambda: self.beds)
         self._keep_days = keep_days
+        self._role = role
         self._stop = threading.Event()
         self._threads: list[threading.Thread] = []
         self._announcer = Announcer(WHOLE_WARD)
@@ -133,4 +134,10 @@ class Service(ABC):
             if time.monotonic() >= prune_at:
                 prune_at = time.monotonic() + _PRUNE_INTERVAL
                 with self.folder.attempt():
-                    retention.prune(self.folder, self._keep_days, self.desk.announce, self.beds)
+                    retention.prune(
+                        self.folder,
+                        self._keep_days,
+                        self.desk.announce,
+                        self.beds,
+                        await_reviews=self._role == "ward",
+                    )

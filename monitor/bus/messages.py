@@ -7,6 +7,7 @@ from nats.js import JetStreamContext
 from nats.js.errors import NotFoundError
 from pydantic import AwareDatetime, BaseModel, Field, StringConstraints
 
+from monitor.events import Alarm
 from monitor.status import BedStatus
 
 STREAM = "SEIZURE_MONITOR"
@@ -54,6 +55,8 @@ class Pulse(_Message):
     uptime: Annotated[float, Field(allow_inf_nan=False)]
     last_seq: Seq
     beds: list[BedStatus]
+    # Those that were open after that event.
+    alarms: list[Alarm]
 
 
 async def ensure_stream(jetstream: JetStreamContext) -> None:

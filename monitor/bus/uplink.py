@@ -21,6 +21,9 @@ from monitor.bus.messages import Envelope, Pulse
 from monitor.store.following import events_after, news_of
 from monitor.ward import Ward
 
+# The stream may lose an idle computer's last event, for which a new station would wait.
+_CHECK_EVERY = 30.0
+
 
 class Uplink:
     """Adds its jobs to the ward."""
@@ -44,14 +47,17 @@ class Uplink:
         inbox = client.new_inbox()
         await client.subscribe(inbox, cb=on_answer)
         while True:
-            newest = await events_after(self._ward.log, self._ward.log.last_seq - 1)
+            seq, alarms = await asyncio.to_thread(self._ward.log.open_alarms)
+            # After a jump in the numbers, there may be no such event yet.
+            exists = (await events_after(self._ward.log, seq - 1))[:1]
             pulse = Pulse(
                 computer=self._ward.id,
                 host=self._host,
                 run=self.run,
                 at=datetime.now(UTC),
                 uptime=time.monotonic(),
-                last_seq=newest[0][0] if newest else 0,
+                last_seq=seq if exists else 0,
+                alarms=alarms,
                 beds=self._ward.statuses(),
             )
             subject = f"{messages.PULSES}.{self._ward.id}"
@@ -77,7 +83,10 @@ class Uplink:
                         subject, sent.model_dump_json().encode(), headers=headers
                     )
                 if not batch:
-                    await news.wait()
+                    try:
+                        await asyncio.wait_for(news.wait(), _CHECK_EVERY)
+                    except TimeoutError:
+                        seq = await self._last_sent(jetstream, subject)
 
     async def _last_sent(self, jetstream: JetStreamContext, subject: str) -> int:
         """0 if the stream has lost this record's events, or has others. Then all are sent again."""

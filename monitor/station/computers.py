@@ -1,12 +1,14 @@
 """What a station knows of one bedside computer: whether it is there, and how its clock goes."""
 
 import math
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import TypeVar
 
 from pydantic import BaseModel
 
 from monitor.bus.messages import SILENCE, Pulse
+from monitor.events import Alarm
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -15,6 +17,15 @@ _LEAST_SKEW = 2.0
 _PROMPT = 1.0
 # Seconds a pulse: far more than two quartz clocks drift apart.
 _DRIFT = 0.01
+
+
+@dataclass
+class _OtherRun:
+    """One with the same id: the computer after a restart, or another on a copy of its record."""
+
+    host: str
+    since: float
+    heard_at: float
 
 
 class Computer:
@@ -33,23 +44,24 @@ class Computer:
         self._complete_at = -math.inf
         self._awaited: tuple[int, float] | None = None
         self._quickest = math.inf
-        # Another run with the same id: its host, and when it was first and last heard.
-        self._other: tuple[str, float, float] | None = None
+        self._others: dict[str, _OtherRun] = {}
+        self._unchecked: Pulse | None = None
 
     def is_silent(self, now: float) -> bool:
         return now - self.heard_at > SILENCE
 
     def hear(self, pulse: Pulse, now: float) -> bool:
-        """False if it is from another run, while the present one is not silent."""
+        """False if it is from another run, unless that has followed the present one."""
         if pulse.run != self.run:
-            if not self.is_silent(now):
-                other = self._other
-                since = other[1] if other and now - other[2] < SILENCE else now
-                self._other = pulse.host, since, now
+            self._others = {r: o for r, o in self._others.items() if now - o.heard_at < SILENCE}
+            other = self._others.setdefault(pulse.run, _OtherRun(pulse.host, now, now))
+            other.heard_at = now
+            if not self.is_silent(now) or other.since < self.heard_at:
                 return False
+            del self._others[pulse.run]
             self.run, self.host, self._quickest = pulse.run, pulse.host, math.inf
-            self._awaited = self._other = None
-        self.heard_at = now
+            self._awaited = None
+        self.heard_at, self._unchecked = now, pulse
         self._compare_clocks(pulse, now)
         self.complete_at()
         if pulse.last_seq <= self.taken:
@@ -66,9 +78,25 @@ class Computer:
 
     def twin(self, now: float) -> str | None:
         """The host of a second computer that runs on a copy of its record."""
-        if self._other and self._other[1] < self.heard_at and now - self._other[2] < SILENCE:
-            return self._other[0]
+        for other in self._others.values():
+            if other.since < self.heard_at and now - other.heard_at < SILENCE:
+                return other.host
         return None
+
+    def is_of_copy(self, host: str, now: float) -> bool:
+        """Whether an event from this host is not this computer's."""
+        others = self._others.values()
+        return host != self.host and any(
+            other.host == host and now - other.heard_at < SILENCE for other in others
+        )
+
+    def alarms_to_check(self) -> list[Alarm] | None:
+        """Its open alarms, once for each pulse, if the station has just the events up to that."""
+        pulse = self._unchecked
+        if pulse is None or pulse.last_seq != self.taken:
+            return None
+        self._unchecked = None
+        return pulse.alarms
 
     def on_our_clock(self, model: _Model) -> _Model:
         if not self.skew:

@@ -37,6 +37,16 @@ class RemoteBed:
     def is_silent(self, now: float) -> bool:
         return now - max(self.heard_at, self.since) > SILENCE
 
+    def gives_way_to(self, computer: Computer, now: float) -> bool:
+        """Another host's bed of this name may be another patient's."""
+        same_host = computer.host == self.computer.host
+        return self.is_silent(now) and (same_host or self.reported.stay is None)
+
+    @property
+    def is_of_the_past(self) -> bool:
+        """Old events name it, and its computer does not."""
+        return not self.confirmed and self.computer.heard_at > self.since
+
     def trouble(self, now: float) -> str | None:
         """Why its alarms might not get here."""
         host = self.computer.host
@@ -72,7 +82,7 @@ class RemoteBed:
         if rival:
             remarks.append(
                 f"The computer {rival.computer.host} also has a bed named {self.own_name}. "
-                f"This is the one on {computer.host}. Rename one."
+                f"This is the one on {computer.host}. Rename or remove one."
             )
         if computer.skew:
             remarks.append(

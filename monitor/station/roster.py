@@ -1,5 +1,6 @@
 """Which beds a station shows, and under which names."""
 
+from collections.abc import Container
 from itertools import count
 
 from monitor.announcer import Announcer
@@ -16,7 +17,8 @@ class Roster:
     """For one thread at a time. `now` is on the monotonic clock.
 
     A name stays with the bed that has it. A second computer's bed gets its host added, so that
-    no alarm shows under another patient's name. It takes over only from a silent bed.
+    no alarm shows under another patient's name. It takes over only from a silent bed that is
+    vacant, or that was on the same host.
     """
 
     def __init__(self) -> None:
@@ -67,6 +69,11 @@ class Roster:
         )
         return self._claim(computer, unknown, now)
 
+    def name_without_bed(self, computer: Computer, own_name: str) -> str:
+        """For an event that `meet` finds no bed for."""
+        same_host = self.beds[own_name].computer.host == computer.host
+        return own_name if same_host else f"{own_name} ({computer.host})"
+
     def remove(self, bed: RemoteBed) -> None:
         del self.beds[bed.name], self._by_origin[bed.computer.id, bed.own_name]
         bed.announcer.end_alarm("link_lost", bed.reported.time)
@@ -80,10 +87,12 @@ class Roster:
                 rivals |= {bed.name: holder, holder.name: bed}
         return [bed.status(now, rivals.get(name)) for name, bed in self.beds.items()]
 
-    def watch(self, now: float) -> tuple[list[Event], list[Statement]]:
-        """What there is to publish and to store."""
+    def watch(self, now: float, alarming: Container[str]) -> tuple[list[Event], list[Statement]]:
+        """What there is to publish and to store. `alarming` are the names with open alarms."""
+        for bed in [bed for bed in self.beds.values() if bed.is_of_the_past]:
+            self.remove(bed)
         for bed in [bed for bed in self.beds.values() if bed.name != bed.own_name]:
-            self._settle_name(bed, now)
+            self._settle_name(bed, now, alarming)
         for bed in self.beds.values():
             bed.watch(now)
             self._events += bed.announcer.take()
@@ -96,30 +105,33 @@ class Roster:
 
     def _claim(self, computer: Computer, status: BedStatus, now: float) -> RemoteBed:
         name, holder = status.bed, self.beds.get(status.bed)
-        if holder and holder.confirmed and not holder.is_silent(now):
+        is_there = holder and (holder.confirmed or not holder.computer.is_silent(now))
+        if holder and is_there and not holder.gives_way_to(computer, now):
             numbered = (f"{name} ({computer.host}{f' {n}' if n > 1 else ''})" for n in count(1))
             name = next(other for other in numbered if other not in self.beds)
         elif holder:
             self._replace(holder, computer)
         return self._put(RemoteBed(name, computer, status, now))
 
-    def _settle_name(self, bed: RemoteBed, now: float) -> None:
+    def _settle_name(self, bed: RemoteBed, now: float, alarming: Container[str]) -> None:
         holder = self.beds.get(bed.own_name)
-        if holder and bed.contested:
+        if holder is None:
+            # Alarms keep the name that they were raised under.
+            if bed.name not in alarming and bed.own_name not in alarming:
+                self.remove(bed)
+                bed.name, bed.contested = bed.own_name, False
+                bed.announcer = Announcer(bed.name)
+                self._put(bed)
+        elif bed.contested:
             return
-        if holder and holder.heard_at > bed.since:
+        elif holder.gives_way_to(bed.computer, now):
+            self._replace(holder, bed.computer)
+        elif holder.heard_at > bed.since or holder.is_silent(now):
             bed.contested = True
             text = (
                 f"Two computers have a bed named {bed.own_name}. This one is shown as {bed.name}."
             )
             bed.announcer.notice(text, bed.reported.time)
-        elif holder is None or holder.is_silent(now):
-            if holder:
-                self._replace(holder, bed.computer)
-            self.remove(bed)
-            bed.name, bed.contested = bed.own_name, False
-            bed.announcer = Announcer(bed.name)
-            self._put(bed)
 
     def _replace(self, holder: RemoteBed, computer: Computer) -> None:
         if holder.confirmed:

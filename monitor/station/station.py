@@ -14,7 +14,7 @@ from monitor.errors import ConflictError, NotFoundError
 from monitor.events import Alarm, AlarmRaised, AudioPaused, Event
 from monitor.service import Service
 from monitor.settings import WardSettings
-from monitor.station import copying
+from monitor.station import copying, reconciling
 from monitor.station.computers import Computer
 from monitor.station.intake import HEAD_START, Bookmark, Intake
 from monitor.station.origins import Origins
@@ -50,6 +50,8 @@ class Station(Service):
         self._taken_before: dict[str, int] = {}
         # Open alarm: the id of the computer that raised it.
         self._raised_on: dict[str, str] = {}
+        # Alarms that were taken from a pulse. Their events may still come.
+        self._recovered: set[str] = set()
         self._connected_at = self._began_at = self._round_at = -math.inf
         self._unreadable_at = self._told_unreadable_at = -math.inf
         self.add_job("intake", self._intake.link.run)
@@ -130,6 +132,7 @@ class Station(Service):
         statements = [insert("bookmark", {"one": 1, **asdict(last)})]
         with self.log.lock:
             with self._lock:
+                fresh = {key: sent for key, sent in fresh.items() if not self._is_of_copy(sent)}
                 for key, envelope in fresh.items():
                     event = self._copy(envelope, statements)
                     events += [event] if event else []
@@ -143,9 +146,13 @@ class Station(Service):
                     }
                     statements.append(self.origins.add(origin))
             self.log.publish(events, statements)
-        for envelope in fresh.values():
-            self._roster.computers[envelope.computer].taken = envelope.seq
+            for envelope in fresh.values():
+                self._roster.computers[envelope.computer].taken = envelope.seq
         self.bookmark = last
+
+    def _is_of_copy(self, envelope: Envelope) -> bool:
+        computer = self._computer(envelope.computer, envelope.host)
+        return computer.is_of_copy(envelope.host, time.monotonic())
 
     def _copy(self, envelope: Envelope, statements: list[Statement]) -> Event | None:
         computer, now = self._computer(envelope.computer, envelope.host), time.monotonic()
@@ -158,12 +165,18 @@ class Station(Service):
         # One room's pause must not silence the station.
         if isinstance(event, AudioPaused):
             return None
+        if isinstance(event, AlarmRaised) and event.id in self._recovered:
+            return None
+        return self._adopt(computer, event, statements)
+
+    def _adopt(self, computer: Computer, event: Event, statements: list[Statement]) -> Event:
         if isinstance(event, AlarmRaised):
             self._raised_on[event.id] = computer.id
         if copying.is_of_computer(event):
             return event.model_copy(update={"bed": computer.host})
-        bed = self._roster.meet(computer, event.bed, now)
-        event = event.model_copy(update={"bed": bed.name if bed else event.bed})
+        bed = self._roster.meet(computer, event.bed, time.monotonic())
+        name = bed.name if bed else self._roster.name_without_bed(computer, event.bed)
+        event = event.model_copy(update={"bed": name})
         if stay := copying.stay_of(event):
             statements += copying.stay_changes(stay)
         if bed:
@@ -194,15 +207,45 @@ class Station(Service):
 
     def _go_round(self) -> None:
         with self.log.lock:
+            self._reconcile()
+            alarming = {alarm.bed for alarm in self.log.open_alarms()[1]}
             with self._lock:
                 self._round_at = time.monotonic()
-                events, statements = self._roster.watch(self._round_at)
+                events, statements = self._roster.watch(self._round_at, alarming)
                 in_use = {bed.computer.id for bed in self._roster.beds.values()}
             self.log.publish(events, statements)
             still_open = {alarm.id for alarm in self.log.open_alarms()[1]}
             self._raised_on = {a: c for a, c in self._raised_on.items() if a in still_open}
             if self._intake.caught_up and self._round_at - self._began_at > SILENCE:
                 self.desk.end_interrupted_alarms(lambda alarm: self._is_orphan(alarm, in_use))
+
+    def _reconcile(self) -> None:
+        with self._lock:
+            reports = {c.id: c.alarms_to_check() for c in self._roster.computers.values()}
+        unknown_there = {
+            alarm_id
+            for alarm_id, origin in self._raised_on.items()
+            if (report := reports[origin]) is not None and all(a.id != alarm_id for a in report)
+        }
+        for alarm_id in unknown_there:
+            del self._raised_on[alarm_id]
+        self.desk.end_interrupted_alarms(lambda alarm: alarm.id in unknown_there)
+        for origin, report in reports.items():
+            for alarm in report or ():
+                if reconciling.is_missed(alarm, self.log.alarm(alarm.id)):
+                    self._recover(self._roster.computers[origin], alarm)
+
+    def _recover(self, computer: Computer, alarm: Alarm) -> None:
+        statements: list[Statement] = []
+        try:
+            told = [copying.read_event(event.to_json()) for event in reconciling.retold(alarm)]
+        except ValueError:
+            self._unreadable_at = time.monotonic()
+            return
+        with self._lock:
+            events = [self._adopt(computer, computer.on_our_clock(e), statements) for e in told]
+        self._recovered.add(alarm.id)
+        self.log.publish(events, statements)
 
     def _is_orphan(self, alarm: Alarm, in_use: set[str]) -> bool:
         if alarm.id not in self._raised_on or self.computer_of_alarm(alarm):

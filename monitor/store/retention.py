@@ -16,16 +16,26 @@ _LONGEST = 36500
 
 
 def prune(
-    folder: DataFolder, keep_days: float, announce: Callable[[str], None], beds: Container[str]
+    folder: DataFolder,
+    keep_days: float,
+    announce: Callable[[str], None],
+    beds: Container[str],
+    *,
+    await_reviews: bool = True,
 ) -> None:
-    """A stay in a bed that is no longer among `beds` ended when it was last seen."""
+    """A stay in a bed that is no longer among `beds` ended when it was last seen.
+
+    A station awaits no reviews: the bedside keeps those episodes, or else nobody can review them.
+    """
     database = folder.database
     limit = to_text(datetime.now(UTC) - timedelta(days=min(keep_days, _LONGEST)))
     for stay in stays.find(database, "coalesce(discharged_at, seen_at) < ? AND NOT removed", limit):
         if stay.discharged_at is None and stay.bed in beds:
             continue
         what = f"Stay {stay.id} in {stay.bed} ended over {keep_days:g} days ago"
-        unreviewed = episodes.find(database, "stay = ? AND verdict IS NULL", stay.id)
+        unreviewed = episodes.find(
+            database, "stay = ? AND verdict IS NULL AND ?", stay.id, await_reviews
+        )
         if unreviewed or database.read("SELECT 1 FROM alarms WHERE is_open AND stay = ?", stay.id):
             waiting = (
                 f"{len(unreviewed)} episode(s) await review" if unreviewed else "an alarm is open"

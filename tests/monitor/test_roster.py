@@ -8,6 +8,7 @@ import pytest
 from monitor.announcer import Announcer
 from monitor.bus.address import read_address
 from monitor.bus.messages import Envelope, Pulse
+from monitor.events import Alarm
 from monitor.station.intake import Bookmark
 from monitor.station.roster import Roster
 from monitor.station.station import Station
@@ -19,7 +20,7 @@ STAY = Stay.begin("bed", 0)
 
 def pulse(computer, now, *, ahead=0, stay=STAY, names=("bed",), **fields):
     facts = dict(state="interictal", time=now, simulated=True, remarks=[], sensitivity="normal")
-    usual = dict(host=computer, run="run", uptime=now, last_seq=0)
+    usual = dict(host=computer, run="run", uptime=now, last_seq=0, alarms=[])
     return Pulse(
         computer=computer,
         at=datetime.now(UTC) + timedelta(seconds=ahead),
@@ -28,7 +29,7 @@ def pulse(computer, now, *, ahead=0, stay=STAY, names=("bed",), **fields):
     )
 
 
-def run(pulses_at, seconds=12):
+def run(pulses_at, seconds=12, alarming=()):
     """The roster after so many seconds, and when each alarm began and ended."""
     roster, seen = Roster(), []
     for now in range(seconds):
@@ -36,7 +37,7 @@ def run(pulses_at, seconds=12):
             computer = roster.computer(sent.computer, sent.host)
             if computer.hear(sent, now):
                 roster.hear(computer, sent, now)
-        seen += [(now, e.type, e.bed) for e in roster.watch(now)[0] if e.type != "notice"]
+        seen += [(now, e.type, e.bed) for e in roster.watch(now, alarming)[0] if e.type != "notice"]
     return roster, seen
 
 
@@ -57,8 +58,27 @@ def test_pulses_without_their_events_or_their_bed_are_no_link(fault):
 
 
 def test_a_computer_that_restarts_with_a_new_record_gets_its_name_back():
-    roster, seen = run(lambda now: [pulse("a" if now < 3 else "b", now)])
-    assert (seen, [(s.bed, s.computer) for s in roster.statuses(11)]) == ([], [("bed", "b")])
+    roster, seen = run(lambda now: [pulse("a" if now < 3 else "b", now, host="pc")])
+    assert (seen, list(roster.beds), roster.beds["bed"].computer.id) == ([], ["bed"], "b")
+
+
+@pytest.mark.parametrize("alarming", ["bed", "bed (pc)"])
+def test_no_bed_is_renamed_while_an_alarm_bears_either_name(alarming):
+    roster, _ = run(lambda now: [pulse("ab"[now > 2], now, host="pc")], alarming=[alarming])
+    assert list(roster.beds) == ["bed (pc)"]
+
+
+@pytest.mark.parametrize("start", [3, 8])
+def test_another_host_takes_over_a_vacant_bed_and_never_an_occupied_one(start):
+    def pulses_of(stay):
+        return lambda now: (
+            [pulse("a", now, stay=stay)] * (now < 3) + [pulse("b", now)] * (now >= start)
+        )
+
+    roster, seen = run(pulses_of(STAY))
+    assert (seen, list(roster.beds)) == ([(6, "alarm", "bed")], ["bed", "bed (b)"])
+    roster, seen = run(pulses_of(None))
+    assert (seen, list(roster.beds)) == ([], ["bed"])
 
 
 def test_a_rival_does_not_hide_the_loss_of_the_first():
@@ -71,6 +91,15 @@ def test_a_copied_data_folder_alarms():
         return [pulse("a", now)] + [pulse("a", now, host="copy", run="other")] * (now < 5)
 
     assert run(pulses_at)[1] == [(1, "alarm", "copy"), (8, "alarm_ended", "copy")]
+
+
+def test_a_copy_does_not_stand_in_for_its_original_but_a_restart_does():
+    def pulses_at(now):
+        original = [pulse("a", now, run="first" if now < 3 else "second")] * (not 3 <= now < 9)
+        return [*original, pulse("a", now, host="copy", run="other")]
+
+    expected = [(1, "alarm", "copy"), (6, "alarm", "bed"), (9, "alarm_ended", "bed")]
+    assert run(pulses_at)[1] == expected
 
 
 def test_a_pulse_that_was_held_up_is_no_wrong_clock():
@@ -86,8 +115,17 @@ def station(tmp_path):
     station.folder.close()
 
 
-def take(station, *texts):
-    sent = [Envelope(computer="a", host="a", seq=1, event=text) for text in texts]
+def hear(station, *arguments, **fields):
+    return station.take_pulse(pulse(*arguments, **fields).model_dump_json().encode())
+
+
+def open_alarms(station):
+    station._go_round()
+    return [(a.bed, a.ended, a.acknowledged) for a in station.log.open_alarms()[1]]
+
+
+def take(station, *texts, host="a"):
+    sent = [Envelope(computer="a", host=host, seq=1, event=text) for text in texts]
     station.take_events([b"?", *(e.model_dump_json().encode() for e in sent)], Bookmark(1, ""))
     return [json.loads(text) for _, text in station.log.after(0)]
 
@@ -101,7 +139,7 @@ def seizure(ahead=0):
 
 @pytest.mark.parametrize("ahead", [-7200, 7200])
 def test_a_wrong_clock_is_named_and_allowed_for(station, ahead):
-    assert station.take_pulse(pulse("a", 0, ahead=ahead).model_dump_json().encode())
+    assert hear(station, "a", 0, ahead=ahead)
     [event] = take(station, seizure(ahead))
     assert abs(datetime.fromisoformat(event["at"]) - datetime.now(UTC)) < timedelta(minutes=1)
     assert ("ahead" if ahead > 0 else "behind") in station.statuses()[0].remarks[0]
@@ -120,3 +158,56 @@ def test_what_cannot_be_read_or_stored_holds_up_no_alarm(station):
         take(station, *broken, good, good) == take(station, good) == [json.loads(good) | {"seq": 1}]
     )
     assert station.folder.failure is None
+
+
+def test_an_alarm_that_its_computer_has_forgotten_ends_and_is_acknowledged_here(station):
+    [raised] = take(station, seizure())
+    hear(station, "a", 0, last_seq=0)
+    assert open_alarms(station) == [("bed", False, False)]
+    hear(station, "a", 1, last_seq=1)
+    assert open_alarms(station) == [("bed", True, False)]
+    assert station.computer_of_alarm(station.desk.alarm(raised["id"])) is None
+
+
+@pytest.mark.parametrize("acknowledged", [False, True])
+def test_an_alarm_that_no_event_brought_is_taken_from_the_pulse_once(station, acknowledged):
+    text = seizure()
+    alarm = Alarm(**json.loads(text), acknowledged=acknowledged)
+    for now in range(2):
+        hear(station, "a", now, alarms=[alarm])
+        assert open_alarms(station) == [("bed", False, acknowledged)]
+    assert [event["type"] for event in take(station, text)].count("alarm") == 1
+    assert station.computer_of_alarm(alarm).id == "a"
+
+
+def test_an_alarm_that_was_given_up_here_sounds_again_if_it_goes_on(station):
+    [raised] = take(station, seizure())
+    station.desk.end_interrupted_alarms(lambda _: True)
+    station.desk.acknowledge(raised["id"], None)
+    hear(station, "a", 0, last_seq=1, alarms=[Alarm(**raised)])
+    assert open_alarms(station) == [("bed", False, False)]
+
+
+def test_no_alarm_of_another_host_shows_under_a_patients_bed(station):
+    hear(station, "b", 0)
+    assert [event["bed"] for event in take(station, seizure())] == ["bed (a)"]
+
+
+def test_the_events_of_a_copied_data_folder_are_left_out(station):
+    hear(station, "a", 0)
+    hear(station, "a", 0, host="copy", run="other")
+    assert take(station, seizure(), host="copy") == []
+
+
+def test_a_bed_that_only_old_events_name_is_not_expected(station):
+    take(station, seizure())
+    hear(station, "a", 0, names=["renamed"])
+    open_alarms(station)
+    assert [status.bed for status in station.statuses()] == ["renamed"]
+
+
+def test_a_new_bed_keeps_its_name_from_its_first_event_on(station):
+    hear(station, "a", 0, names=[])
+    take(station, seizure())
+    hear(station, "b", 0)
+    assert [(s.bed, s.computer) for s in station.statuses()] == [("bed", "a"), ("bed (b)", "b")]

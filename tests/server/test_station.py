@@ -207,7 +207,7 @@ def test_two_computers_with_one_bed_name_stay_apart_until_one_is_removed(nats):
         station.http.post(f"/api/v1/beds/{quote(name)}/forget").raise_for_status()
         assert station.http.post(acknowledge).json()["acknowledged"]
         eventually(lambda: not station.ward.log.open_alarms()[1])
-        assert [bed["bed"] for bed in linked(station)] == [name]
+        eventually(lambda: [bed["bed"] for bed in linked(station)] == [name])
 
 
 def test_a_folder_keeps_its_role(nats, tmp_path):
