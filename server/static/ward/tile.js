@@ -75,7 +75,7 @@ function lastSeizure({ stay, ...bed }, ward) {
   if (!stay) return "";
   const { list, whole } = ward.episodes.of(stay.id);
   const last = list.find(isSeizure);
-  if (!last) return whole ? "No seizure this stay" : "Last seizure not known";
+  if (!last) return whole && !bed.link_lost ? "No seizure this stay" : "Last seizure not known";
   const when = ward.clockAt(last).text(last.onset);
   return bed.playback
     ? `Last seizure ${when}`
