@@ -128,8 +128,12 @@ def measure(beds=24, minutes=10, together=False, **_):
 
 
 def judge_events(heard, origins, beds, seconds):
-    # Events at the very start and end are about the connection, and no sample causes them.
-    caused = [(at, event) for at, event in heard if 1 <= event["time"] < seconds]
+    # No sample causes the connection's events at the very start and end, or those of saved files.
+    caused = [
+        (at, event)
+        for at, event in heard
+        if 1 <= event["time"] < seconds and event["type"] not in ("clip_saved", "report")
+    ]
     delays = np.array([1000 * (at - origins[event["bed"]] - event["time"]) for at, event in caused])
     median, late, latest = np.percentile(delays, (50, 99, 100))
     check(
