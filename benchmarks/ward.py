@@ -134,6 +134,9 @@ def judge_events(heard, origins, beds, seconds):
         for at, event in heard
         if 1 <= event["time"] < seconds and event["type"] not in ("clip_saved", "report")
     ]
+    if not caused:
+        check(False, "No event to time: run for longer")
+        return
     delays = np.array([1000 * (at - origins[event["bed"]] - event["time"]) for at, event in caused])
     median, late, latest = np.percentile(delays, (50, 99, 100))
     check(
