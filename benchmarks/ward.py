@@ -25,7 +25,7 @@ from websockets.asyncio.client import connect
 from benchmarks.common import CHUNK, SFREQ, check, intracranial, outlet, serving, show
 from monitor.sources.lsl_config import configure_lsl
 
-SCREENS, TRACED = 20, 4
+SCREENS, TRACED, OPENING = 20, 4, 60
 LOOP, ONSET, LATEST_START = 360, 240, 160
 
 
@@ -72,9 +72,12 @@ async def watch(url, names, service, origins, seconds):
     url, heard, sizes = url.replace("http", "ws"), [], []
     screens = [take_events(url, heard) for _ in range(SCREENS)]
     screens += [take_traces(url, bed) for bed in names[:TRACED]]
+    deadline = time.monotonic() + OPENING
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(screen) for screen in screens]
         while not all(origins) or time.monotonic() < max(origins) + seconds + 1:
+            if not all(origins) and time.monotonic() > deadline:
+                raise TimeoutError("A stream was not found; LSL's PortRange limits their number")
             await asyncio.sleep(1)
             with suppress(psutil.NoSuchProcess):
                 sizes.append(sum(p.memory_info().rss for p in (service, *service.children())))
