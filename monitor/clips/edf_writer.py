@@ -12,7 +12,7 @@ import numpy as np
 
 from detectors.arrays import Floats
 from monitor.clips.blocks import LEVELS, to_frames
-from monitor.clips.spool import Spool
+from monitor.clips.spool import Spool, write_steadily
 from monitor.sources.edf_header import MONTHS
 from monitor.sources.recording import Annotation
 
@@ -79,7 +79,7 @@ def write_edf(file: BinaryIO, spool: Spool, found: Survey, notes: Iterable[Annot
     low, high = np.array(lows, float), np.array(highs, float)
     for record, (slot, block) in enumerate(zip(slots, spool.blocks(), strict=True)):
         digital = np.rint((to_frames(block) - low) / (high - low) * LEVELS) + _LOWEST
-        file.write(digital.T.astype("<i2").tobytes())
+        write_steadily(file, digital.T.astype("<i2").tobytes())
         stamp = f"+{slot * float(seconds):.6f}\x14\x14\0".encode()
         file.write((stamp + tals.get(record, b"")).ljust(2 * tal_samples, b"\0"))
 

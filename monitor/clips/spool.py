@@ -19,11 +19,20 @@ from monitor.sources.base import ChannelInfo
 SUFFIX = ".spool"
 
 _VERSION = 1
+_SYNC_EVERY = 1 << 20
 
 
 def private(path: str, flags: int) -> int:
     """An opener for files that only their owner may read."""
     return os.open(path, flags, 0o600)
+
+
+def write_steadily(file: BinaryIO, data: bytes) -> None:
+    """Sync each megabyte. Left to itself, the system writes clips in bursts that delay alarms."""
+    file.write(data)
+    if file.tell() % _SYNC_EVERY < len(data):
+        file.flush()
+        os.fsync(file.fileno())
 
 
 @dataclass(frozen=True)
@@ -55,7 +64,7 @@ class Spool:
 
     def append(self, block: Block) -> None:
         with self.path.open("ab") as file:
-            file.write(block.tobytes())
+            write_steadily(file, block.tobytes())
 
     def span(self) -> tuple[float, float]:
         with self.path.open("rb") as file:
