@@ -3,6 +3,7 @@
 import gc
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -46,6 +47,8 @@ def serve(
     with suppress(KeyboardInterrupt), ward:
         # A full collection would go through all that was imported, while the beds wait.
         gc.freeze()
+        # Each send gives Python's lock away. At the default 5 ms, the 20th screen waits 0.1 s.
+        sys.setswitchinterval(0.001)
         print(f"Dashboard: {url_of(listener, 'https' if tls else 'http')}", flush=True)
         uvicorn.Server(config).run([listener])
 
