@@ -14,6 +14,7 @@ from nats.js.errors import NotFoundError
 from pydantic import ValidationError
 
 from monitor.announcer import Announcer
+from monitor.bed import Bed
 from monitor.bus import messages
 from monitor.bus.address import BusAddress
 from monitor.bus.connection import PATIENCE, Link
@@ -35,6 +36,8 @@ class Uplink:
         self._link = Link(address, self._send_pulses, self._send_events)
         self._answered_at = 0.0
         self._announcers: dict[str, Announcer] = {}
+        # For each bed, the cause that staff were last given.
+        self._told: dict[str, str] = {}
         ward.add_job("uplink", self._link.run)
         ward.add_job("uplink watch", self._watch)
 
@@ -99,18 +102,30 @@ class Uplink:
         return last.seq if own[:1] == [(last.seq, last.event)] else 0
 
     def _watch(self, stop: threading.Event) -> None:
-        self._answered_at = time.monotonic()
+        self._answered_at = since = time.monotonic()
+        cause = ""
         while not stop.wait(0.1):
-            lost = time.monotonic() - self._answered_at > messages.SILENCE
-            cause = f"NATS: {self._link.failure}" if self._link.failure else "no station answers"
+            now, failure, before = time.monotonic(), self._link.failure, cause
+            cause = f"NATS: {failure}" if failure else "no station answers"
+            since = since if cause == before else now
+            lost = now - self._answered_at > messages.SILENCE
+            for bed in self._ward.beds.values():
+                self._tell(bed, cause if lost else None, settled=now - since > messages.SILENCE)
+
+    def _tell(self, bed: Bed, cause: str | None, *, settled: bool) -> None:
+        if bed.name not in self._announcers:
+            self._announcers[bed.name] = Announcer(bed.name)
+        own, detectors = self._announcers[bed.name], bed.care.pipeline.announcer
+        if not cause or own.stay != detectors.stay:
+            own.end_alarm("link_lost", bed.care.now)
+        own.stay, own.simulated = detectors.stay, detectors.simulated
+        if cause and own.stay:
             message = f"Alarms sound here only, and not at the central station ({cause})."
-            for name, bed in self._ward.beds.items():
-                if name not in self._announcers:
-                    self._announcers[name] = Announcer(name)
-                own, detectors = self._announcers[name], bed.care.pipeline.announcer
-                if not lost or own.stay != detectors.stay:
-                    own.end_alarm("link_lost", bed.care.now)
-                own.stay, own.simulated = detectors.stay, detectors.simulated
-                if lost and own.stay:
-                    own.raise_alarm("link_lost", bed.care.now, message)
-                self._ward.log.publish(own.take())
+            if not own.is_active("link_lost"):
+                own.raise_alarm("link_lost", bed.care.now, message)
+                self._told[bed.name] = cause
+            elif settled and cause != self._told[bed.name]:
+                # Staff would mend the wrong computer. A second alarm would only sound again.
+                own.notice(message, bed.care.now)
+                self._told[bed.name] = cause
+        self._ward.log.publish(own.take())

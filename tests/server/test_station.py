@@ -41,6 +41,7 @@ EEG = simulated(
     suppression=0,
 )
 CALM = EEG.cut(0, 35)
+EVERY_EVENT = "/api/v1/events?after=0"
 
 
 def linked(station, count=1):
@@ -157,6 +158,17 @@ def test_nothing_is_lost_or_repeated_when_nats_loses_its_store(nats):
             eventually(lambda side=side: not side.alarms("link_lost", ended=False))
         station.act("notes", text="3")
         assert notes(station) == notes(ward) == ["1", "2", "3"]
+
+
+def test_the_bedside_says_when_the_cause_of_a_lost_link_changes(nats):
+    with served_ward(eeg=CALM, bus=nats.url) as ward, socket_of(ward.url, EVERY_EVENT) as socket:
+        screen = Listener(socket)
+        screen.until_said("no station answers")
+        nats.kill()
+        assert screen.until_said("NATS: no connection")["type"] == "notice"
+        nats.start()
+        assert screen.until_said("no station answers")["type"] == "notice"
+        assert [alarm["ended"] for alarm in ward.alarms("link_lost")] == [False]
 
 
 def test_a_call_that_the_station_has_given_up_is_not_carried_out(nats):
