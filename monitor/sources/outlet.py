@@ -2,6 +2,7 @@
 
 import time
 import uuid
+from itertools import chain, islice
 from threading import Event
 from typing import Any
 
@@ -41,13 +42,15 @@ def publish(
     connected = next(items)
     assert isinstance(connected, Connected)
     info, scales = _describe(connected, name, source_id or uuid.uuid4().hex, settings)
+    # A file's first block can take seconds, which a reader would count as silence.
+    first = [*islice(items, 1)]
     outlet = StreamOutlet(info)
     deadline = time.monotonic() + wait
     while not outlet.has_consumers and time.monotonic() < deadline and not stop.wait(0.02):
         pass
     origin, elapsed = local_clock(), 0.0
     length = max(2, round(_CHUNK_SECONDS * min(speed, 20) * connected.sfreq))
-    for item in items:
+    for item in chain(first, items):
         if isinstance(item, Gap):
             elapsed += item.seconds
         if not isinstance(item, Samples):

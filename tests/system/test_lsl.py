@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import threading
 
 import mne
 import numpy as np
@@ -10,6 +11,9 @@ import pytest
 from mne_lsl.stream import StreamLSL
 
 from monitor.replay import Replay
+from monitor.sources.base import ChannelInfo, Connected, Samples
+from monitor.sources.lsl_streams import find_streams
+from monitor.sources.outlet import publish
 from tests.commands import COMMAND, command
 from tests.eeg import NEUROVISTA, alarms, needs_shared, real, simulated
 from tests.live import eventually
@@ -106,11 +110,26 @@ def test_ward_toml_names_the_bed_and_chooses_among_streams(serve, name, tmp_path
 
 
 def test_play_sends_a_file_that_alarms_as_in_replay(serve, spawn, name, tmp_path):
-    path = bed(70, first_seizure=50).save(tmp_path / "a.edf")
+    # It goes on well past the alarm, as LSL drops what is unread when a sender ends.
+    path = bed(180, first_seizure=50).save(tmp_path / "a.edf")
     run = serve("run", "--lsl", name)
     player = spawn(*COMMAND, "play", path, "--name", name, "--speed", 30, "--wait", 60)
     assert run.until(type="alarm", kind="seizure")["time"] == alarms(Replay(path))[0].time
     assert player.wait(60) == 0
+
+
+def test_a_source_that_is_slow_to_start_is_not_offered_before_it_has_samples(name):
+    offered = []
+
+    class Source:
+        def read(self, stop):
+            yield Connected(256, (ChannelInfo("C3", "uV"), ChannelInfo("C4", "uV")))
+            for _ in range(2):
+                offered.append(name in [stream.name() for stream in find_streams()])
+                yield Samples(np.zeros((2, 16), np.float32))
+
+    publish(Source(), name, threading.Event())
+    assert offered == [False, True]
 
 
 def test_mnes_stream_reads_the_names_types_and_volts_of_play(spawn, name, tmp_path):
