@@ -16,7 +16,7 @@ class Heartbeats:
 
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._made_for: tuple[float, int] | None = None
+        self._made_until, self._made_after = -math.inf, 0
         self._present = ""
 
     @staticmethod
@@ -25,10 +25,11 @@ class Heartbeats:
         return (math.floor(time.monotonic() / _INTERVAL) + 1) * _INTERVAL
 
     def heartbeat(self, last_seq: int) -> str:
-        # A state from before an event would undo that event on the screen.
-        moment = self.next_due(), self._service.log.last_seq
-        if moment != self._made_for:
-            self._made_for, self._present = moment, self._describe()
+        """For a screen that has been sent the events up to `last_seq`."""
+        # A state from before one of those would undo it on the screen.
+        if time.monotonic() >= self._made_until or last_seq > self._made_after:
+            until, after = self.next_due(), self._service.log.last_seq
+            self._made_until, self._made_after, self._present = until, after, self._describe()
         return f'{{"type":"heartbeat","last_seq":{last_seq},{self._present}}}'
 
     def snapshot(self, last_seq: int, alarms: list[Alarm]) -> str:

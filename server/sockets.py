@@ -57,14 +57,15 @@ async def _events(
         seq = last_seq if after is None else after if after <= last_seq else 0
         heartbeat_due = heartbeats.next_due()
         while True:
+            # Before the events, so that one of them does not have it made a second time.
+            if time.monotonic() >= heartbeat_due:
+                heartbeat_due = heartbeats.next_due()
+                await socket.send_text(heartbeats.heartbeat(seq))
             news.clear()
             batch = await events_after(log, seq)
             for number, text in batch:
                 await socket.send_text(text)
                 seq = number
-            if time.monotonic() >= heartbeat_due:
-                heartbeat_due = heartbeats.next_due()
-                await socket.send_text(heartbeats.heartbeat(seq))
             if not batch:
                 with suppress(TimeoutError):
                     async with asyncio.timeout(heartbeat_due - time.monotonic()):

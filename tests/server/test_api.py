@@ -1,8 +1,11 @@
+import json
+
 import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from monitor.sources.base import Samples
+from server.heartbeats import Heartbeats
 from tests.eeg import simulated
 from tests.live import Listener, eventually, socket_of
 from tests.served_ward import BED, BED_PATH
@@ -36,6 +39,15 @@ def test_an_audio_pause_reaches_every_screen_and_runs_out(served, listener):
     served.http.post("/api/v1/audio-pause", json={"seconds": 0.5})
     listener.until(type="heartbeat", audio_pause=None)
     assert served.http.post("/api/v1/audio-pause", json={"seconds": 999}).status_code == 422
+
+
+def test_a_heartbeat_is_made_anew_only_for_a_screen_that_has_had_a_later_event(served, monkeypatch):
+    monkeypatch.setattr("server.heartbeats._INTERVAL", 1e12)
+    heartbeats = Heartbeats(served.ward)
+    before = heartbeats.heartbeat(0)
+    served.http.post("/api/v1/audio-pause").raise_for_status()
+    assert heartbeats.heartbeat(0) == before
+    assert json.loads(heartbeats.heartbeat(1))["audio_pause"]["seq"] == 1
 
 
 def test_alarms_are_paged_newest_first(served, listener):
