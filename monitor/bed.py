@@ -5,14 +5,14 @@ import math
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from monitor.announcer import Announcer
 from monitor.care import Care
 from monitor.errors import ConflictError
 from monitor.ring import Feed
 from monitor.sources.base import Lost, Samples, Source
-from monitor.status import BedStatus, bed_status
+from monitor.status import BedStatus, StatusMaker
 from monitor.store.event_log import EventLog
 
 _log = logging.getLogger(__name__)
@@ -39,6 +39,7 @@ class Bed:
         self.n_samples = 0
         self._source = source
         self._log = log
+        self._status = StatusMaker(care)
         self._lock = threading.Lock()
         self._worker_done = threading.Event()
         # The ward's thread has its own announcer, so that it can speak when the worker cannot.
@@ -89,7 +90,7 @@ class Bed:
         return self.lag <= _MOST_LAG and self._restart_at is None
 
     def status(self) -> BedStatus:
-        return bed_status(self.care, stalled=self.lag > _MOST_LAG)
+        return self._status.status(stalled=self.lag > _MOST_LAG)
 
     def watch(self) -> None:
         """Raise or end the alarms that depend on the clock. Call this several times a second."""
@@ -155,6 +156,9 @@ class Bed:
                         _log.exception("The detectors of %s failed", self.name)
                         self._fail()
                 self._worked_at = time.monotonic()
+                # Such a failure shows when the status is asked for, and must not stop detection.
+                with suppress(Exception):
+                    self._status.prepare()
             self.care.remember()
         finally:
             self._worker_done.set()

@@ -1,7 +1,7 @@
 """A bed as it is now, for dashboards and scripts."""
 
 from collections.abc import Sequence
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 from pydantic import BaseModel
@@ -13,6 +13,7 @@ from detectors.evidence import DETECTORS
 from detectors.montage import Montage
 from detectors.quality import Quality
 from monitor.care import Care
+from monitor.channels.layout import Layout
 from monitor.playback import PlaybackStatus
 from monitor.slow_trends.summary import SlowTrends
 from monitor.store.stays import Stay
@@ -73,51 +74,77 @@ class BedStatus(BaseModel):
     link_lost: bool = False
 
 
-def bed_status(care: Care, *, stalled: bool) -> BedStatus:
-    """Safe to call while another thread feeds the pipeline: each value is read once."""
-    pipeline, stay = care.pipeline, care.stay
-    connected, detector, lost = pipeline.connected, pipeline.detector, pipeline.lost
-    assessment, announcer, layout = pipeline.assessment, pipeline.announcer, pipeline.layout
-    status = BedStatus(
-        bed=announcer.bed,
-        state="no_signal" if stalled else announcer.state or "no_signal",
-        time=round(pipeline.time, 3),
-        simulated=announcer.simulated,
-        remarks=[*([lost] if lost else []), *pipeline.remarks],
-        sensitivity=pipeline.tuning.criteria.sensitivity,
-        stay=None if stay.discharged_at else stay,
-        recent_scores=care.recent.scores(care.now),
-        playback=care.playback.status() if care.playback else None,
-    )
-    if stay.suspended_until:
-        status.suspended = max(0, round((stay.suspended_until - stay.seen_at).total_seconds(), 1))
-    if connected is None or detector is None or layout is None:
-        return status
-    montage = layout.montage
-    inside = montage.intracranial
-    status.sfreq = connected.sfreq
-    status.modality = "intracranial" if inside.all() else "mixed" if inside.any() else "scalp"
-    status.mains = detector.measurer.front_end.mains
-    status.microvolts = detector.decision.microvolts
-    status.n_channels = len(montage)
-    status.slow_trends = care.minutes.summary
-    status.other_channels = dict(layout.others)
-    if assessment is None or lost or stalled:
-        return status
-    if assessment.channels is not montage.names:  # The signal changed between the reads.
-        return status
-    status.bad_channels = _faults(assessment.channels, assessment.evidence.quality)
-    status.bad_electrodes = _faults(layout.electrodes, _input_quality(assessment, montage))
-    status.detectors = {name: _detector_status(name, assessment) for name in DETECTORS}
-    status.burden = round(assessment.burden, 4)
+class StatusMaker:
+    """Safe to use while another thread feeds the pipeline: each value is read once."""
+
+    def __init__(self, care: Care) -> None:
+        self._care = care
+        self._prepared: tuple[Assessment, dict[str, Any]] | None = None
+
+    def prepare(self) -> None:
+        """Do the costly part ahead. Done for a whole ward at once, it would hold up events."""
+        self._findings(self._care.pipeline.assessment, self._care.pipeline.layout)
+
+    def status(self, *, stalled: bool) -> BedStatus:
+        care = self._care
+        pipeline, stay = care.pipeline, care.stay
+        connected, detector, lost = pipeline.connected, pipeline.detector, pipeline.lost
+        assessment, announcer, layout = pipeline.assessment, pipeline.announcer, pipeline.layout
+        status = BedStatus(
+            bed=announcer.bed,
+            state="no_signal" if stalled else announcer.state or "no_signal",
+            time=round(pipeline.time, 3),
+            simulated=announcer.simulated,
+            remarks=[*([lost] if lost else []), *pipeline.remarks],
+            sensitivity=pipeline.tuning.criteria.sensitivity,
+            stay=None if stay.discharged_at else stay,
+            recent_scores=care.recent.scores(care.now),
+            playback=care.playback.status() if care.playback else None,
+        )
+        if stay.suspended_until:
+            status.suspended = max(
+                0, round((stay.suspended_until - stay.seen_at).total_seconds(), 1)
+            )
+        if connected is None or detector is None or layout is None:
+            return status
+        montage = layout.montage
+        inside = montage.intracranial
+        status.sfreq = connected.sfreq
+        status.modality = "intracranial" if inside.all() else "mixed" if inside.any() else "scalp"
+        status.mains = detector.measurer.front_end.mains
+        status.microvolts = detector.decision.microvolts
+        status.n_channels = len(montage)
+        status.slow_trends = care.minutes.summary
+        status.other_channels = dict(layout.others)
+        if lost or stalled:
+            return status
+        return status.model_copy(update=self._findings(assessment, layout))
+
+    def _findings(self, assessment: Assessment | None, layout: Layout | None) -> dict[str, Any]:
+        # The signal may have changed between the reads.
+        if assessment is None or layout is None or assessment.channels is not layout.montage.names:
+            return {}
+        prepared = self._prepared
+        if prepared is None or prepared[0] is not assessment:
+            prepared = self._prepared = assessment, _fields_from(assessment, layout)
+        return prepared[1]
+
+
+def _fields_from(assessment: Assessment, layout: Layout) -> dict[str, Any]:
+    fields = {
+        "bad_channels": _faults(assessment.channels, assessment.evidence.quality),
+        "bad_electrodes": _faults(layout.electrodes, _input_quality(assessment, layout.montage)),
+        "detectors": {name: _detector_status(name, assessment) for name in DETECTORS},
+        "burden": round(assessment.burden, 4),
+    }
     if assessment.evidence.evaluated.any():
-        status.score = round(assessment.score, 2)
+        fields["score"] = round(assessment.score, 2)
     if assessment.seizure and assessment.state == "ictal":
-        status.seizure_seconds = round(assessment.time - assessment.seizure.onset, 3)
+        fields["seizure_seconds"] = round(assessment.time - assessment.seizure.onset, 3)
     if suppression := assessment.suppression:
         seconds = round(suppression.duration, 3)
-        status.suppression = SuppressionStatus(extent=suppression.extent, seconds=seconds)
-    return status
+        fields["suppression"] = SuppressionStatus(extent=suppression.extent, seconds=seconds)
+    return fields
 
 
 def _faults(names: Sequence[str], quality: Indices) -> dict[str, str]:
