@@ -11,11 +11,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
-# A bed that hangs in its turn must not stop the others.
+# After this, a bed goes to the front of the line; or, if one turn has lasted that long, goes ahead.
 _LONGEST_WAIT = 0.5
 
 
 class Rank(IntEnum):
+    # So that none starves.
+    OVERDUE = -1
     # Its next second may bring an event.
     URGENT = 0
     CALM = 1
@@ -38,8 +40,9 @@ class Turns:
             else:
                 gate.acquire()
                 heapq.heappush(self._waiting, (rank, ticket, gate))
-        if not gate.acquire(timeout=_LONGEST_WAIT):
-            self._leave_queue(ticket)
+            holder: int | None = self._holder
+        while not gate.acquire(timeout=_LONGEST_WAIT):
+            holder = self._press_forward(ticket, gate, holder)
         try:
             yield
         finally:
@@ -51,11 +54,19 @@ class Turns:
             with self.take(Rank.BACKGROUND):
                 pass
 
-    def _leave_queue(self, ticket: int) -> None:
-        """It takes the turn over, so a holder that hangs costs one wait, and not one each time."""
+    def _press_forward(self, ticket: int, gate: threading.Lock, holder: int | None) -> int | None:
+        """`holder` had the turn when this wait began. Returns who has it now."""
         with self._lock:
-            self._waiting = sorted(entry for entry in self._waiting if entry[1] != ticket)
-            self._holder = ticket
+            others = sorted(entry for entry in self._waiting if entry[1] != ticket)
+            if len(others) < len(self._waiting):
+                self._waiting = others
+                if self._holder == holder:
+                    # Taken over, so that a holder that hangs costs one wait, and not one each time.
+                    self._holder = ticket
+                    gate.release()
+                else:
+                    heapq.heappush(self._waiting, (Rank.OVERDUE, ticket, gate))
+            return self._holder
 
     def _pass_on(self, ticket: int) -> None:
         with self._lock:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal, get_args
 
 from monitor.channels.labels import Label, is_scalp, parse_label, parse_labels, split_contact
@@ -96,6 +97,7 @@ def _is_vague(kind: str) -> bool:
     return kind.lower() in ("aux", "misc", "bio", "exg")
 
 
+@lru_cache(2048)
 def _role_of_words(text: str) -> Role | None:
     words = re.findall("[A-Z]+", text.upper())
     return next((role for role, rule in _WORDS.items() if any(map(rule.fullmatch, words))), None)

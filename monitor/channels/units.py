@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _OTHER_QUANTITY = re.compile(
 PLAUSIBLE_MICROVOLTS = (0.5, 1500.0)
 
 
+@lru_cache
 def microvolts_per_unit(unit: str) -> float | None:
     """The factor that turns `unit` into µV, or None if it names no known unit of voltage."""
     text = _MICRO.sub("u", unit.strip(" \0[]()")).lower().replace(" ", "").replace("_", "")

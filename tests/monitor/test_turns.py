@@ -47,6 +47,21 @@ def test_a_bed_that_hangs_in_its_turn_stops_no_other(monkeypatch):
     assert turns._holder is None
 
 
+def test_a_bed_that_has_waited_long_in_a_moving_line_goes_next_but_not_alongside(patient):
+    turns, served, gate = Turns(), [], threading.Lock()
+    with turns.take(Rank.CALM):
+        holder, earlier_holder, overdue = turns._holder, -1, -2
+        gate.acquire()
+        turns._waiting.append((Rank.BACKGROUND, overdue, gate))
+        urgent = waiting_in_line(turns, Rank.URGENT, served, "urgent")
+        assert turns._press_forward(overdue, gate, earlier_holder) == holder
+        assert gate.locked()
+    assert (gate.locked(), served) == (False, [])
+    turns._pass_on(overdue)
+    urgent.join()
+    assert served == ["urgent"]
+
+
 def test_a_bed_that_fails_passes_its_turn_on(patient):
     turns, served = Turns(), []
     with suppress(ZeroDivisionError), turns.take(Rank.CALM):
