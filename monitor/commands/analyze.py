@@ -43,9 +43,12 @@ def analyze(
     settings = common.read_settings(config, model=model, sensitivity=sensitivity, **flags)
     bed = settings.for_bed(file.stem)
     try:
+        remarks = _remarks(file, bed)
         chosen = _choose(file, bed, onset, offset, seizure)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    for remark in remarks:
+        common.warn(remark)
     from monitor.report.analyze import write_report
     from monitor.report.results import PAGE
 
@@ -55,15 +58,23 @@ def analyze(
         print(common.plain(f"{name}: {text}"))
 
 
+def _remarks(file: Path, settings: BedSettings) -> list[str]:
+    """What may be a mistake in the file or the settings. Raises if nothing can be analysed."""
+    from monitor.channels.layout import lay_out
+    from monitor.sources.files import FileSource, open_recording
+
+    source = FileSource(open_recording(file), settings)
+    return [*source.remarks, *lay_out(source.channels, source.sfreq, settings).remarks]
+
+
 def _choose(
     file: Path, settings: BedSettings, onset: float | None, offset: float | None, number: int | None
 ) -> "Seizure":
     from monitor.report.seizure import detected_seizures, given_seizure, labelled_seizures
-    from monitor.sources.files import FileSource, open_recording
+    from monitor.sources.files import open_recording
     from monitor.sources.recording import span
 
     recording = open_recording(file)
-    FileSource(recording, settings)
     if (onset, offset) != (None, None):
         if number:
             raise InputError("give either --seizure, or --onset and --offset")

@@ -163,3 +163,11 @@ def test_the_page_names_excluded_channels_and_the_table_of_sides(tmp_path):
     assert command("analyze", path, "--out", tmp_path, *options).status == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert (f"{EEG.labels[1]} (excluded)" in page, "a_electrodes.tsv" in page) == (True, True)
+
+
+def test_a_mistyped_channel_to_exclude_is_pointed_out(tmp_path):
+    path = EEG.cut(0, 3).save(tmp_path / "a.edf")
+    options = ["--onset", 1, "--offset", 2, "--exclude", f"{EEG.labels[1]}x"]
+    result = command("analyze", path, "--out", tmp_path, *options)
+    assert result.status == 0
+    assert f"'{EEG.labels[1]}x' that is not there" in result.err
