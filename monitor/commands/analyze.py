@@ -12,6 +12,7 @@ from monitor.settings import BedSettings
 
 if TYPE_CHECKING:
     from monitor.report.seizure import Seizure
+    from monitor.sources.recording import Recording
 
 Seconds = Annotated[float | None, typer.Option(help="Seconds from the first sample.")]
 
@@ -36,6 +37,7 @@ def analyze(
 ) -> None:
     """Report on one seizure: that given, or else a labelled one, or else a detected one."""
     from monitor.report.grids import GRIDS
+    from monitor.sources.files import open_recording
 
     if grid not in GRIDS:
         raise InputError(f"--grid cannot be {grid!r}; {suggestion(grid, GRIDS)}")
@@ -43,8 +45,9 @@ def analyze(
     settings = common.read_settings(config, model=model, sensitivity=sensitivity, **flags)
     bed = settings.for_bed(file.stem)
     try:
-        remarks = _remarks(file, bed)
-        chosen = _choose(file, bed, onset, offset, seizure)
+        recording = open_recording(file)
+        remarks = _remarks(recording, bed)
+        chosen = _choose(file, recording, bed, onset, offset, seizure)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     for remark in remarks:
@@ -58,23 +61,26 @@ def analyze(
         print(common.plain(f"{name}: {text}"))
 
 
-def _remarks(file: Path, settings: BedSettings) -> list[str]:
+def _remarks(recording: "Recording", settings: BedSettings) -> list[str]:
     """What may be a mistake in the file or the settings. Raises if nothing can be analysed."""
     from monitor.channels.layout import lay_out
-    from monitor.sources.files import FileSource, open_recording
+    from monitor.sources.files import FileSource
 
-    source = FileSource(open_recording(file), settings)
+    source = FileSource(recording, settings)
     return [*source.remarks, *lay_out(source.channels, source.sfreq, settings).remarks]
 
 
 def _choose(
-    file: Path, settings: BedSettings, onset: float | None, offset: float | None, number: int | None
+    file: Path,
+    recording: "Recording",
+    settings: BedSettings,
+    onset: float | None,
+    offset: float | None,
+    number: int | None,
 ) -> "Seizure":
     from monitor.report.seizure import detected_seizures, given_seizure, labelled_seizures
-    from monitor.sources.files import open_recording
     from monitor.sources.recording import span
 
-    recording = open_recording(file)
     if (onset, offset) != (None, None):
         if number:
             raise InputError("give either --seizure, or --onset and --offset")
